@@ -1,0 +1,32 @@
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+sys.path.insert(0, str(Path(workflow.basedir) / "workflow"))
+
+from harbench.planning.config import config_files
+
+for file in config_files():
+
+    configfile: file
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/datasets.smk"
+include: "workflow/rules/features.smk"
+include: "workflow/rules/predictions.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/hooks.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        layout.REPORT,
+    localrule: True

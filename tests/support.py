@@ -1,0 +1,144 @@
+"""A working folder that runs the real workflow, a server on loopback, and a made-up archive."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+import zipfile
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from harbench.datasets.catalog import PUBLIC
+from harbench.evaluation.folds import evaluate
+from harbench.evaluation.protocols import PROTOCOLS
+from harbench.features.extraction import extract
+from harbench.methods.registry import Recipe
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def predictions_of(data, method, protocol, **settings):
+    recipe = Recipe.named(method, settings)
+    built = recipe(data.task)
+    features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut)
+    return evaluate(features, recipe, protocol)
+
+
+class Workspace:
+    def __init__(self, path):
+        self.path = path
+        self.source = ROOT
+        path.mkdir(parents=True)
+
+    def __truediv__(self, name):
+        return self.path / name
+
+    def with_own_source(self):
+        """Make the folder a checkout, whose modules a test may edit."""
+        for folder in ("workflow", "config", "envs", "profiles"):
+            shutil.copytree(ROOT / folder, self.path / folder)
+        shutil.copy(ROOT / "Snakefile", self.path)
+        self.source = self.path
+        return self
+
+    def configure(self, **config):
+        (self / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+        return self
+
+    def start(self, *arguments, cores=2, **environment):
+        snakefile = ("--snakefile", self.source / "Snakefile")
+        return subprocess.Popen(
+            [sys.executable, "-m", "snakemake", *snakefile, f"--cores={cores}", *arguments],
+            cwd=self.path,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, succeeds=True, **options):
+        process = self.start(*arguments, **options)
+        output = process.communicate()[0]
+        assert (process.returncode == 0) == succeeds, output
+        return output
+
+    def table(self, name):
+        return pd.read_csv(self / f"results/tables/{name}.csv")
+
+    def stamps(self, pattern="results/**/*.*"):
+        return {
+            str(file.relative_to(self.path)): file.stat().st_mtime_ns
+            for file in self.path.glob(pattern)
+        }
+
+
+def jobs_in(output):
+    """The jobs that a run, or a dry run, announced."""
+    return sorted(re.findall(r"^Job \d+: (.*)$", output, re.MULTILINE))
+
+
+class Server(ThreadingHTTPServer):
+    """Gives the replies in turn, and the last one from then on. A reply is (behaviour, body)."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.replies = [(404, b"")]
+        self.requests = []
+        self.released = threading.Event()
+        self.url = f"http://127.0.0.1:{self.server_port}"
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.released.set()
+        self.shutdown()
+        self.server_close()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        replies = self.server.replies
+        behaviour, body = replies.pop(0) if len(replies) > 1 else replies[0]
+        self.server.requests.append(self.path)
+        self.send_response(behaviour if isinstance(behaviour, int) else 200)
+        if behaviour != "cut without length":
+            self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body if isinstance(behaviour, int) else body[: len(body) // 2])
+        if behaviour == "stall":
+            self.server.released.wait(60)
+
+    def log_message(self, *_):
+        pass
+
+
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def made_up_hmp():
+    """Files of HMP's layout and counts, holding simulated codes: 40 rows each."""
+    rng, activities = np.random.default_rng(0), list(PUBLIC["hmp"].activities)
+    files = {}
+    for at in range(839):
+        activity = activities[at // 16 % 14]
+        codes = 4 * activities.index(activity) + rng.integers(0, 6, (40, 3))
+        name = f"Accelerometer-2012-01-01-00-00-{at}-{activity}-m{at % 16}.txt"
+        files[f"HMP/{activity.capitalize()}/{name}"] = "".join(
+            f"{x} {y} {z}\n" for x, y, z in codes
+        )
+    return files

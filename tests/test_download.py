@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import pytest
+
+from harbench.datasets.catalog import PUBLIC
+from harbench.datasets.download import Patience, UnavailableError, obtain
+from support import Server, made_up_hmp, zipped
+
+GOOD = zipped(made_up_hmp())
+DAMAGED = GOOD[:200] + bytes(20) + GOOD[220:]
+BRIEF = Patience(timeout_seconds=0.5, attempts=2)
+
+
+@pytest.fixture(autouse=True)
+def mirrored(tmp_path, monkeypatch, server):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HARBENCH_MIRROR", server.url)
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause", "requests"),
+    [
+        ((404, b""), "answered 404", 1),
+        ((503, b""), "answered 503", 2),
+        (("stall", GOOD), "stalled", 2),
+        (("cut", GOOD), "cut off", 2),
+        (("cut without length", GOOD), "damaged or cut off", 1),
+        ((200, b"<!doctype html><p>Please sign in"), "web page", 1),
+        ((200, DAMAGED), "damaged", 1),
+        ((200, zipped({"other.txt": "x"})), "none of the dataset's files", 1),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_reply_is_never_taken_for_the_dataset(server, tmp_path, reply, cause, requests):
+    server.replies = [reply]
+    with pytest.raises(UnavailableError, match=f"{cause}.*save it as resources/hmp.zip"):
+        obtain("hmp", BRIEF)
+    assert server.requests == ["/hmp.zip"] * requests
+    assert not [each for each in tmp_path.rglob("*") if each.is_file()]
+
+
+@pytest.mark.parametrize("first", [503, "cut", "stall"])
+def test_a_passing_fault_is_retried(server, first):
+    server.replies = [(first, GOOD), (200, GOOD)]
+    assert obtain("hmp", BRIEF).read_bytes() == GOOD
+
+
+def test_the_users_copy_comes_first(server, tmp_path):
+    (tmp_path / "resources").mkdir()
+    (tmp_path / "resources/hmp.zip").write_bytes(GOOD)
+    assert obtain("hmp", BRIEF).resolve() == tmp_path / "resources/hmp.zip"
+    assert not server.requests
+
+
+def test_the_publisher_comes_last_and_never_offline(server, monkeypatch):
+    with Server() as publisher:
+        publisher.replies = [(200, GOOD)]
+        monkeypatch.setitem(PUBLIC, "hmp", replace(PUBLIC["hmp"], url=f"{publisher.url}/data.zip"))
+        with pytest.raises(UnavailableError, match="HARBENCH_OFFLINE"):
+            obtain("hmp", BRIEF)
+        assert not publisher.requests
+        monkeypatch.delenv("HARBENCH_OFFLINE")
+        assert obtain("hmp", BRIEF).read_bytes() == GOOD
+        assert (len(server.requests), len(publisher.requests)) == (2, 1)
+
+
+def test_a_mirrors_password_is_not_shown(server, monkeypatch):
+    monkeypatch.setenv("HARBENCH_MIRROR", server.url.replace("//", "//me:secret@"))
+    with pytest.raises(UnavailableError, match="404") as error:
+        obtain("hmp", BRIEF)
+    assert "secret" not in str(error.value)

@@ -1,0 +1,80 @@
+"""The figures that the real datasets must show."""
+
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from harbench.evaluation.scores import confusions, true_items
+from harbench.features.extraction import extract
+from harbench.methods.registry import REGISTERED, Recipe
+from harbench.methods.talha import talha
+from support import predictions_of
+
+pytestmark = pytest.mark.real_data
+
+
+@pytest.mark.parametrize(
+    ("task", "samples", "classes"),
+    [
+        ("hapt7", 1_122_772, 7),
+        ("hapt6", 1_122_772, 6),
+        ("hapt12", 1_122_772, 12),
+        ("hapt2", 1_122_772, 2),
+        ("motionsense", 1_412_865, 6),
+        ("motionsense5", 1_412_865, 5),
+        ("usc_had", 2_811_490, 12),
+        ("hmp", 446_529, 14),
+    ],
+)
+def test_datasets_are_whole_and_in_physical_units(real_task, task, samples, classes):
+    data = real_task(task)
+    values = np.vstack([each.samples for each in data.dataset.recordings])
+    assert (len(values), len(data.task.classes), data.dataset.warnings) == (samples, classes, ())
+    assert np.median(np.linalg.norm(values[:, :3], axis=1)) == pytest.approx(1, abs=0.08)
+    assert np.abs(values[:, 3:]).max(initial=0) < 35
+
+
+def test_aligned_windows_have_the_publishers_label_sequence(real_task, mirror):
+    data = real_task("hapt12")
+    method = talha(data.task)
+    features = extract(data, method.window, method.bank, "aligned")
+    with zipfile.ZipFile(mirror / "hapt.zip") as archive:
+        labels, subjects = (
+            np.concatenate(
+                [np.loadtxt(archive.open(f"{p}/{name}_{p.lower()}.txt")) for p in ("Train", "Test")]
+            )
+            for name in ("y", "subject_id")
+        )
+    order = np.argsort(subjects, kind="stable")
+    np.testing.assert_array_equal(features.label + 1, labels[order])
+    np.testing.assert_array_equal(features.subject + 1, subjects[order])
+
+
+@pytest.mark.parametrize("name", REGISTERED)
+def test_every_method_is_scored_on_the_same_samples(real_task, name):
+    data = real_task("hapt7")
+    method = Recipe.named(name)(data.task)
+    features = extract(data, method.window, method.bank, "sliding")
+    windows = pd.DataFrame(
+        {
+            "subject": np.array(features.subjects)[features.subject],
+            "recording": np.array(features.recordings)[features.recording],
+            "start": features.start,
+            "stop": features.stop,
+        }
+    )
+    assert true_items(windows, data, "loso").sum() == 815_614
+
+
+def accuracies(data, method):
+    both = confusions(predictions_of(data, method, "loso_aligned"), data, "loso_aligned")
+    return both[False].scores(), both[True].scores()
+
+
+def test_talha_reaches_its_floor(real_task):
+    before, after = accuracies(real_task("hapt7"), "talha")
+    assert after["n"] == 10_929
+    assert before["accuracy"] < after["accuracy"]
+    assert 0.955 <= after["accuracy"] < 0.98

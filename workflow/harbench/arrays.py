@@ -1,0 +1,7 @@
+"""The array type of every annotation. Docstrings give the shapes."""
+
+from typing import Any
+
+import numpy.typing as npt
+
+Array = npt.NDArray[Any]

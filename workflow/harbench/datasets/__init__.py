@@ -1,0 +1,1 @@
+"""From archives and users' files to recordings in physical units."""

@@ -1,0 +1,68 @@
+"""Reading zip archives in memory. Nothing is unpacked to disk, so no member can land anywhere."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from harbench.errors import HarbenchError
+
+MAX_UNPACKED_BYTES = 1 << 30
+MAX_NESTING = 4
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
+
+
+class ArchiveError(HarbenchError):
+    """The file is not the dataset's archive."""
+
+
+@dataclass(frozen=True)
+class Member:
+    path: str
+    match: re.Match[str]
+    content: bytes
+
+
+def members(path: Path, pattern: str, limit_bytes: int = MAX_UNPACKED_BYTES) -> Iterator[Member]:
+    """The members whose path ends in `pattern`, in any letter case, through nested archives."""
+    wanted = re.compile(rf"(?:^|/)(?:{pattern})$", re.IGNORECASE)
+    unpacked = 0
+
+    def walk(source: Path | IO[bytes], prefix: str, depth: int) -> Iterator[Member]:
+        nonlocal unpacked
+        with zipfile.ZipFile(source) as archive:
+            for info in archive.infolist():
+                name = PurePosixPath(info.filename.replace("\\", "/"))
+                if name.is_absolute() or ".." in name.parts or re.match(r"\w:", str(name)):
+                    raise ArchiveError(f"its member '{info.filename}' points outside the archive")
+                # zipfile stops at a member's declared size, so a false one cannot pass this limit.
+                unpacked += info.file_size
+                if unpacked > limit_bytes:
+                    raise ArchiveError(f"it unpacks to more than {limit_bytes:,} bytes")
+                if info.is_dir() or "__MACOSX" in name.parts or name.name.startswith("._"):
+                    continue
+                if name.suffix.lower() == ".zip":
+                    if depth == MAX_NESTING:
+                        raise ArchiveError(f"it nests archives more than {MAX_NESTING} deep")
+                    inner = io.BytesIO(archive.read(info))
+                    yield from walk(inner, f"{prefix}{name.with_suffix('')}/", depth + 1)
+                elif match := wanted.search(f"{prefix}{name}"):
+                    yield Member(f"{prefix}{name}", match, archive.read(info))
+
+    try:
+        yield from walk(path, "", 1)
+    except _DAMAGE as error:
+        with path.open("rb") as file:
+            is_page = file.read(512).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+        cause = "it is a web page" if is_page else f"it is damaged or cut off ({error})"
+        raise ArchiveError(f"{cause}, not a whole zip archive") from error
+
+
+def check(path: Path, marker: str) -> None:
+    """Raise unless the archive holds the dataset's files and each passes its checksum."""
+    if not sum(1 for _ in members(path, marker)):
+        raise ArchiveError("it holds none of the dataset's files")

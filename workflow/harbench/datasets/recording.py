@@ -1,0 +1,83 @@
+"""The canonical form of every dataset: recordings in g and rad/s, with labelled spans."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from harbench.arrays import Array
+from harbench.datasets.catalog import Card, Kind
+
+
+class Span(NamedTuple):
+    """An activity over a half-open range of samples."""
+
+    start: int
+    stop: int
+    activity: str
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One subject's continuous signal.
+
+    `samples` is (n, 3) for acceleration in g, with gravity, or (n, 6) when angular rate in rad/s
+    follows. Spans are in order and do not overlap; samples outside them are unlabelled.
+    """
+
+    subject: str
+    name: str
+    samples: Array
+    spans: tuple[Span, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    @classmethod
+    def of_one_activity(cls, subject: str, name: str, samples: Array, activity: str) -> "Recording":
+        return cls(subject, name, samples.astype(np.float32), (Span(0, len(samples), activity),))
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Recordings at one rate, sorted by subject. A kind of None is inferred in each fold."""
+
+    name: str
+    card: Card
+    rate_hz: float
+    activities: Mapping[str, Kind | None]
+    recordings: tuple[Recording, ...]
+    fingerprint: str
+    test_subjects: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_gyroscope(self) -> bool:
+        return bool(self.recordings[0].samples.shape[1] == 6)
+
+    @property
+    def subjects(self) -> list[str]:
+        return list(dict.fromkeys(recording.subject for recording in self.recordings))
+
+
+def natural(name: str) -> tuple[list[int | str], str]:
+    """A sort key under which subject 2 comes before subject 10."""
+    parts = re.split(r"([0-9]+)", name)
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)], name
+
+
+def in_order(recordings: Iterable[Recording]) -> tuple[Recording, ...]:
+    return tuple(sorted(recordings, key=lambda each: (natural(each.subject), natural(each.name))))
+
+
+def fingerprint(recordings: Iterable[Recording]) -> str:
+    """A digest of parsed values and labels, which a repacked archive leaves unchanged."""
+    digest = hashlib.sha256()
+    for recording in recordings:
+        digest.update(json.dumps([recording.subject, recording.spans]).encode())
+        digest.update(np.ascontiguousarray(recording.samples, dtype="<f4").data)
+    return digest.hexdigest()[:16]

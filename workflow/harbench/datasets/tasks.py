@@ -1,0 +1,51 @@
+"""Tasks: a dataset seen through a label mapping."""
+
+from dataclasses import dataclass, replace
+
+from harbench.datasets.catalog import Kind, relabelling
+from harbench.datasets.recording import Dataset, Span
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a method may know in advance. It holds no data, so it cannot leak any.
+
+    Estimators see a class as its index in `classes`; `kinds` has the same order.
+    """
+
+    name: str
+    classes: tuple[str, ...]
+    kinds: tuple[Kind | None, ...]
+    rate_hz: float
+    has_gyroscope: bool
+
+
+@dataclass(frozen=True, eq=False)
+class TaskData:
+    """A task with its recordings, whose spans carry the task's class names."""
+
+    task: Task
+    dataset: Dataset
+
+
+def as_task(dataset: Dataset, name: str) -> TaskData:
+    rename = relabelling(name).rename
+    label = {activity: rename.get(activity, activity) for activity in dataset.activities}
+    kinds: dict[str, Kind | None] = {}
+    for activity, kind in dataset.activities.items():
+        if (merged := label[activity]) is not None:
+            # A class that merges postures with movement (hapt2's "basic") counts as dynamic.
+            kinds[merged] = kind if kinds.get(merged, kind) == kind else "dynamic"
+    recordings = tuple(
+        replace(
+            each,
+            spans=tuple(
+                Span(span.start, span.stop, merged)
+                for span in each.spans
+                if (merged := label[span.activity]) is not None
+            ),
+        )
+        for each in dataset.recordings
+    )
+    task = Task(name, tuple(kinds), tuple(kinds.values()), dataset.rate_hz, dataset.has_gyroscope)
+    return TaskData(task, replace(dataset, activities=kinds, recordings=recordings))

@@ -1,0 +1,1 @@
+"""Protocols, the fold loop, scores and statistics."""

@@ -1,0 +1,185 @@
+"""The fold loop. `train` is the only place where anything is learned, and sees only its rows."""
+
+import logging
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from harbench.arrays import Array
+from harbench.datasets.kinds import with_kinds
+from harbench.datasets.tasks import Task
+from harbench.errors import HarbenchError
+from harbench.evaluation.protocols import PROTOCOLS
+from harbench.evaluation.splits import TRAINING_ONLY, assign_folds, sequences
+from harbench.features.extraction import FeatureSet
+from harbench.learners.base import Estimator, fitted, probabilities, seeded, subject_folds
+from harbench.methods.base import Method
+from harbench.smoothing.base import Sequences, Smoother
+
+log = logging.getLogger("harbench")
+Builder = Callable[[Task], Method]
+INNER_FOLDS = 3
+PROGRESS_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Trained:
+    """Everything that one fold has learned."""
+
+    task: Task
+    classifier: Estimator
+    smoother: Smoother | None
+
+    def classify(self, X: Array) -> tuple[Array, Array | None]:
+        """Class indices, and (windows, task classes) probabilities where the method has them."""
+        if not hasattr(self.classifier, "predict_proba"):
+            return self.classifier.predict(X), None
+        wide = probabilities(self.classifier, X, np.arange(len(self.task.classes)))
+        return wide.argmax(axis=1), wide
+
+    def smooth(self, predicted: Array, wide: Array | None) -> Array:
+        return self.smoother.smooth(predicted, wide) if self.smoother else predicted
+
+
+@dataclass
+class Timings:
+    """Processor seconds and sizes, summed over folds. They never enter a reproducible table."""
+
+    totals: dict[str, float] = field(default_factory=dict)
+
+    def add(self, name: str, amount: float) -> None:
+        self.totals[name] = self.totals.get(name, 0) + amount
+
+    @contextmanager
+    def of(self, name: str) -> Iterator[None]:
+        began = time.process_time()
+        yield
+        self.add(name, time.process_time() - began)
+
+
+def train(
+    features: FeatureSet,
+    build: Builder,
+    rows: Array,
+    seed: int,
+    *,
+    smooth: bool = True,
+    **shared: Any,
+) -> Trained:
+    """Fit on the labelled windows among the sorted `rows`."""
+    rows = rows[features.label[rows] >= 0]
+    if not len(rows):
+        raise HarbenchError(
+            f"A fold of {features.task.name} has no labelled window to train on. At least two "
+            "subjects need labelled spans as long as a window."
+        )
+    task = with_kinds(features.task, features.traits, features.subject[rows])
+    method = build(task)
+    template = seeded(method.classifier, seed)
+
+    def fit(on: Array) -> Estimator:
+        offered = {"groups": features.subject[on], "feature_names": features.names} | shared
+        return fitted(template, features.X[on], features.label[on], **offered)
+
+    smoother = None
+    if smooth and method.smoother:
+        order = sequences(features, rows, seed)
+
+        def confidences() -> list[Array]:
+            wide = np.zeros((len(features.X), len(task.classes)))
+            for held in subject_folds(features.subject[rows], len(rows), INNER_FOLDS):
+                inner, X = fit(rows[~held]), features.X[rows[held]]
+                wide[rows[held]] = probabilities(inner, X, np.arange(len(task.classes)))
+            return [wide[each] for each in order]
+
+        labels = [features.label[each] for each in order]
+        training = Sequences(labels, len(task.classes), features.hop_seconds, confidences)
+        smoother = clone(method.smoother).fit(training)
+    return Trained(task, fit(rows), smoother)
+
+
+def evaluate(
+    features: FeatureSet,
+    build: Builder,
+    protocol: str,
+    seed: int = 0,
+    *,
+    part: int = 0,
+    parts: int = 1,
+    timings: Timings | None = None,
+) -> pd.DataFrame:
+    """Predictions for every `parts`-th fold of a protocol, from fold number `part` on."""
+    fold = assign_folds(features, protocol, seed)
+    chosen = np.unique(fold[fold != TRAINING_ONLY])[part::parts]
+    leaks = PROTOCOLS[protocol].leaks
+    return run_folds(features, build, fold, seed, chosen, by_subject=not leaks, timings=timings)
+
+
+def run_folds(
+    features: FeatureSet,
+    build: Builder,
+    fold: Array,
+    seed: int,
+    chosen: Array,
+    *,
+    by_subject: bool,
+    timings: Timings | None = None,
+) -> pd.DataFrame:
+    """Test each `chosen` fold. Unless folds are whole subjects, there is no sequence to smooth."""
+    timings = timings or Timings()
+    classes = features.task.classes
+    predicted, smoothed = np.full((2, len(fold)), -1)
+    has_probabilities = hasattr(build(features.task).classifier, "predict_proba")
+    wide = np.zeros((len(fold), len(classes)), dtype=np.float32)
+    reported = time.monotonic()
+    for done, number in enumerate(chosen, 1):
+        with timings.of("train_s"):
+            trained = train(
+                features, build, np.flatnonzero(fold != number), seed, smooth=by_subject
+            )
+        test = np.flatnonzero(fold == number)
+        for rows in sequences(features, test, seed) if by_subject else [test]:
+            with timings.of("classify_s"):
+                predicted[rows], sure = trained.classify(features.X[rows])
+            with timings.of("smooth_s"):
+                smoothed[rows] = trained.smooth(predicted[rows], sure)
+            wide[rows] = 0 if sure is None else sure
+        timings.add("folds", 1)
+        timings.add("windows", len(test))
+        timings.add("model_bytes", _size(trained))
+        if time.monotonic() - reported > PROGRESS_SECONDS:
+            reported = time.monotonic()
+            log.info("fold %d of %d done", done, len(chosen))
+    rows = np.flatnonzero(np.isin(fold, chosen))
+
+    def named(names: list[Any], index: Array) -> pd.Series:
+        return pd.Series(np.array([*names, None], dtype=object)[index[rows]], dtype="str")
+
+    columns = {
+        "subject": named(features.subjects, features.subject),
+        "recording": named(features.recordings, features.recording),
+        "start": features.start[rows],
+        "stop": features.stop[rows],
+        "fold": fold[rows],
+        "label": named(list(classes), features.label),
+        "predicted": named(list(classes), predicted),
+        "predicted_smoothed": named(list(classes), smoothed),
+    }
+    if has_probabilities:
+        columns |= {f"p_{name}": wide[rows, at] for at, name in enumerate(classes)}
+    return pd.DataFrame(columns)
+
+
+def _size(trained: Trained) -> float:
+    """Bytes of learned state; unknown for a user's class that cannot be measured this way."""
+    try:
+        return len(pickle.dumps(trained))
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return float("nan")

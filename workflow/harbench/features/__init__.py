@@ -1,0 +1,1 @@
+"""Statistics written once, and the banks composed from them."""

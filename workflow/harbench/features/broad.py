@@ -1,0 +1,39 @@
+"""A broad, conventional bank of time and frequency statistics."""
+
+from dataclasses import dataclass
+
+from harbench.arrays import Array
+from harbench.features.bank import Bank, Frames
+from harbench.features.statistics import Features
+from harbench.signals.filters import derivative, with_magnitude
+
+BANDS_HZ = (0.1, 1, 2, 3, 5, 8, 15)
+
+
+@dataclass(frozen=True)
+class Broad(Bank):
+    """Shape and spectrum of each axis and magnitude, and the spread of their jerk."""
+
+    @property
+    def reach_seconds(self) -> tuple[float, float]:
+        return (1.0, 0.0)
+
+    def signals(self, acc: Array, gyro: Array | None, rate_hz: float) -> dict[str, Array]:
+        signals = {}
+        for name, axes in super().signals(acc, gyro, rate_hz).items():
+            signals[name] = with_magnitude(axes)
+            signals[f"{name}_jerk"] = with_magnitude(derivative(axes, rate_hz))
+        return signals
+
+    def describe(self, frames: Frames) -> Features:
+        series = frames.cut("acc", "gyro")
+        features = series.describe(
+            *("mean", "std", "minimum", "p25", "median", "p75", "maximum", "skewness"),
+            *("kurtosis", "slope", "peak_frequency_hz", "mean_frequency_hz", "spectral_entropy"),
+        )
+        for band, share in series.band_shares(BANDS_HZ).items():
+            features |= series.named(f"share_{band}", share)
+        features |= series.correlations(
+            (0, 1, 2, 4, 5, 6) if "gyro" in frames.signals else (0, 1, 2)
+        )
+        return features | frames.cut("acc_jerk", "gyro_jerk").describe("std", "skewness")

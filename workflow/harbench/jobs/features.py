@@ -1,0 +1,33 @@
+"""Cut a task into one method's windows and describe them."""
+
+import time
+from pathlib import Path
+
+from harbench.datasets import store
+from harbench.datasets.tasks import as_task
+from harbench.features.extraction import extract, windowing
+from harbench.files import write_json
+from harbench.methods.registry import Recipe
+
+
+def run(dataset: Path, task: str, cut: str, recipe: Recipe, output: Path, timings: Path) -> None:
+    data = as_task(store.load(dataset), task)
+    method = recipe(data.task)
+    began = time.process_time()
+    features = extract(data, method.window, method.bank, cut)
+    seconds = time.process_time() - began
+    features.save(output)
+    window, bank = windowing(method.window, method.bank, cut)
+    waits_s = bank.reach_seconds[1]
+    if method.smoother:
+        waits_s += method.smoother.lag_windows * features.hop_seconds
+    write_json(
+        timings,
+        {
+            "features_s": seconds,
+            "windows": len(features.X),
+            "features": len(features.names),
+            "window_s": window.seconds,
+            "waits_s": waits_s,
+        },
+    )

@@ -1,0 +1,64 @@
+"""Where the workflow keeps its files, relative to the working folder."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the Snakefile, rules and config inside the package; a checkout, above it.
+WORKFLOW = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parents[1]
+
+RESOURCES = Path("resources")
+RESULTS = Path("results")
+WORK = RESULTS / "work"
+TABLES = RESULTS / "tables"
+FIGURES = RESULTS / "figures"
+REPORT = RESULTS / "report.html"
+LOGS = Path("logs")
+SCORE_TABLES = ("scores", "subjects", "confusions")
+TEMPLATES = sorted((PACKAGE / "reporting" / "templates").glob("*"))
+
+
+class Run(NamedTuple):
+    """One method on one task under one protocol."""
+
+    task: str
+    protocol: str
+    method: str
+
+    @property
+    def predictions(self) -> Path:
+        return RESULTS / "predictions" / self.task / self.protocol / f"{self.method}.parquet"
+
+    @property
+    def timings(self) -> Path:
+        return WORK / "timings" / self.task / self.protocol / f"{self.method}.json"
+
+
+def download(dataset: str) -> Path:
+    return RESOURCES / "downloads" / f"{dataset}.zip"
+
+
+def dataset(name: str) -> Path:
+    return WORK / "datasets" / f"{name}.arrow"
+
+
+def features(task: str, cut: str, method: str) -> Path:
+    return WORK / "features" / task / cut / f"{method}.npz"
+
+
+def feature_timings(task: str, cut: str, method: str) -> Path:
+    return features(task, cut, method).with_suffix(".json")
+
+
+def task_figures(task: str) -> Path:
+    return FIGURES / "tasks" / task
+
+
+def table(name: str, folder: Path = TABLES) -> list[Path]:
+    """A table's three files, the CSV first."""
+    return [folder / f"{name}.{ending}" for ending in ("csv", "md", "tex")]
+
+
+def figure(name: str, folder: Path = FIGURES) -> list[Path]:
+    """A figure's two files, the PNG first."""
+    return [folder / f"{name}.{ending}" for ending in ("png", "pdf")]

@@ -1,0 +1,1 @@
+"""The scikit-learn estimators that methods are built from."""

@@ -1,0 +1,127 @@
+"""What all our classifiers share, and how one estimator fits another."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import expit, softmax
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from harbench.arrays import Array
+
+Estimator = Any
+"""Anything with scikit-learn's fit and predict."""
+
+
+class Classifier(ClassifierMixin, BaseEstimator):
+    """Learned state is plain arrays and other such classifiers, so a model needs no pickle."""
+
+    def _start_fit(self, X: Array, y: Array) -> tuple[Array, Array]:
+        """Validate, set `classes_`, and return X with each row's index into the classes."""
+        X, y = validate_data(self, X, y, dtype=[np.float32, np.float64])
+        check_classification_targets(y)
+        self.classes_, index = np.unique(y, return_inverse=True)
+        return X, index
+
+    def _checked(self, X: Array) -> Array:
+        check_is_fitted(self)
+        return np.asarray(validate_data(self, X, dtype=[np.float32, np.float64], reset=False))
+
+    def predict(self, X: Array) -> Array:
+        best = self.predict_proba(X).argmax(axis=1)
+        return np.asarray(self.classes_[best])
+
+
+class OnlyClass(Classifier):
+    """Stands in where training holds a single class: the node passes through."""
+
+    def fit(self, X: Array, y: Array) -> Self:
+        self._start_fit(X, y)
+        return self
+
+    def predict_proba(self, X: Array) -> Array:
+        return np.ones((len(X), 1))
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Standardisation by a training set. A constant feature is only centred."""
+
+    mean: Array
+    scale: Array
+
+    @classmethod
+    def of(cls, X: Array) -> "Scaling":
+        mean, std = X.mean(axis=0, dtype=np.float64), X.std(axis=0, dtype=np.float64)
+        return cls(mean, np.where(std > 1e-12 * np.maximum(np.abs(mean), 1), std, 1.0))
+
+    def __call__(self, X: Array) -> Array:
+        return np.asarray((X - self.mean) / self.scale)
+
+
+def fitted(estimator: Estimator, X: Array, y: Array, **offered: Any) -> Estimator:
+    """A fitted copy. Of the `offered` arguments, it gets those that its `fit` names."""
+    if (y == y[0]).all():
+        return OnlyClass().fit(X, y)
+    copy = clone(estimator)
+    if not isinstance(copy, Pipeline):
+        return copy.fit(X, y, **_accepted(copy, offered))
+    # After a pipeline's first step the columns are others, so only the subjects still apply.
+    groups = {"groups": offered.get("groups")}
+    routed = {
+        f"{name}__{key}": value
+        for name, step in copy.steps
+        if hasattr(step, "fit")
+        for key, value in _accepted(step, groups).items()
+    }
+    return copy.fit(X, y, **routed)
+
+
+def _accepted(estimator: Estimator, offered: dict[str, Any]) -> dict[str, Any]:
+    named = inspect.signature(estimator.fit).parameters
+    return {key: value for key, value in offered.items() if key in named and value is not None}
+
+
+def seeded(estimator: Estimator, seed: int) -> Estimator:
+    """A copy in which every `random_state` left open, at any depth, is the run's seed."""
+    copy = clone(estimator)
+    open_states = {
+        key: seed
+        for key, value in copy.get_params().items()
+        if key.rpartition("__")[2] == "random_state" and value is None
+    }
+    return copy.set_params(**open_states)
+
+
+def probabilities(estimator: Estimator, X: Array, classes: Array) -> Array:
+    """(rows, classes), with zeros for the sorted `classes` that the estimator never saw."""
+    wide = np.zeros((len(X), len(classes)))
+    wide[:, np.searchsorted(classes, estimator.classes_)] = estimator.predict_proba(X)
+    return wide
+
+
+def confidence(estimator: Estimator, X: Array) -> Array:
+    """How sure each prediction is, from 0 to 1. Only a probability is meant to be calibrated."""
+    if hasattr(estimator, "predict_proba"):
+        return np.asarray(estimator.predict_proba(X).max(axis=1))
+    if hasattr(estimator, "confidence"):
+        return np.asarray(estimator.confidence(X))
+    if not hasattr(estimator, "decision_function"):
+        return np.ones(len(X))
+    score = estimator.decision_function(X)
+    return np.asarray(expit(np.abs(score)) if score.ndim == 1 else softmax(score, 1).max(axis=1))
+
+
+def subject_folds(groups: Array | None, rows: int, folds: int) -> list[Array]:
+    """Masks of held-out rows for validation inside a training set, by subject.
+
+    With no subjects given, or only one, runs of neighbouring rows stand in for them.
+    """
+    if groups is None or (groups == groups[0]).all():
+        groups = np.arange(rows) // max(1, min(10, rows // (4 * folds)))
+    fold = np.unique(groups, return_inverse=True)[1] % folds
+    return [fold == each for each in np.unique(fold)]

@@ -1,0 +1,31 @@
+"""Progress and warnings, for the terminal and a job's log."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+@contextmanager
+def to_terminal(prefix: str = "", file: Path | None = None) -> Iterator[logging.Logger]:
+    """Show the package's messages on standard error, and keep them in `file`."""
+    log = logging.getLogger("harbench")
+    handlers: list[logging.Handler] = [logging.StreamHandler(sys.stderr)]
+    handlers[0].setFormatter(logging.Formatter(prefix.replace("%", "%%") + "%(message)s"))
+    if file:
+        # A full disk must not hide the message that says so.
+        with suppress(OSError):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            handlers.append(logging.FileHandler(file, "w", encoding="utf-8"))
+    before = (log.level, log.propagate, log.handlers, logging.raiseExceptions)
+    log.setLevel(logging.INFO)
+    log.propagate, log.handlers, logging.raiseExceptions = False, handlers, False
+    try:
+        yield log
+    finally:
+        log.setLevel(before[0])
+        log.propagate, log.handlers, logging.raiseExceptions = before[1:]
+        for handler in handlers:
+            with suppress(OSError):
+                handler.close()

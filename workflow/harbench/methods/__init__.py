@@ -1,0 +1,1 @@
+"""One module per method, each with a function of the module's name."""

@@ -1,0 +1,52 @@
+"""From a method's name to the function that builds it. A method is imported only when used."""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from harbench.errors import HarbenchError, unknown
+
+if TYPE_CHECKING:
+    from harbench.datasets.tasks import Task
+    from harbench.methods.base import Method
+
+_NOT_METHODS = {"__init__", "base", "registry", "composed"}
+BUILT_IN = tuple(
+    sorted(
+        each.stem for each in Path(__file__).parent.glob("*.py") if each.stem not in _NOT_METHODS
+    )
+)
+DEFAULT_METHODS = ("talha", "xgboost")
+VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {"talha_plain": ("talha", {"energy": "plain"})}
+REGISTERED = (*BUILT_IN, *VARIANTS)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A function and its settings. `source` is a module of this package, or "file.py:function"."""
+
+    source: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def named(cls, name: str, settings: Mapping[str, Any] | None = None) -> "Recipe":
+        if name not in REGISTERED:
+            raise unknown("method", name, REGISTERED)
+        source, preset = VARIANTS.get(name, (name, {}))
+        return cls(source, preset | dict(settings or {}))
+
+    @property
+    def function(self) -> Callable[..., "Method"]:
+        return getattr(importlib.import_module(f"harbench.methods.{self.source}"), self.source)
+
+    def __call__(self, task: "Task") -> "Method":
+        from harbench.methods.base import Method
+
+        method = self.function(task, **self.settings)
+        if not isinstance(method, Method):
+            raise HarbenchError(
+                f"{self.source} returned {type(method).__name__}. Return a harbench.Method."
+            )
+        return method

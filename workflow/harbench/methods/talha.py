@@ -1,0 +1,52 @@
+"""Talha, Fleury and Lecoeuche: a hierarchy of SVMs on low-frequency energy spectra."""
+
+from typing import Literal, Self
+
+from harbench.arrays import Array
+from harbench.datasets.tasks import Task
+from harbench.features.talha import EnergySpectrum, columns_up_to
+from harbench.learners.base import Classifier, Estimator, confidence, fitted
+from harbench.learners.hierarchy import KindHierarchy
+from harbench.learners.svm import Svm
+from harbench.methods.base import Method
+from harbench.signals.windows import Window
+from harbench.smoothing.impulse import ImpulseCorrection
+
+
+def talha(
+    task: Task,
+    *,
+    energy: Literal["log", "plain"] = "log",
+    c: float = 10.0,
+    root_hz: float = 2.3,
+    leaf_hz: float = 3.5,
+) -> Method:
+    """Fig. 1: one SVM tells the kind of activity, and one per kind tells the activity."""
+    return Method(
+        window=Window(seconds=2.56, overlap=0.5),
+        bank=EnergySpectrum(up_to_hz=max(root_hz, leaf_hz), log=energy == "log"),
+        classifier=KindHierarchy(
+            task.kinds, root=OnBand(Svm(c), root_hz), leaf=OnBand(Svm(c), leaf_hz)
+        ),
+        smoother=ImpulseCorrection(),
+    )
+
+
+class OnBand(Classifier):
+    """A node of the hierarchy, fed with the band from 0 Hz to its own cut-off."""
+
+    def __init__(self, classifier: Estimator, up_to_hz: float) -> None:
+        self.classifier = classifier
+        self.up_to_hz = up_to_hz
+
+    def fit(self, X: Array, y: Array, feature_names: list[str]) -> Self:
+        X, _ = self._start_fit(X, y)
+        self.columns_ = columns_up_to(feature_names, self.up_to_hz)
+        self.classifier_ = fitted(self.classifier, X[:, self.columns_], y)
+        return self
+
+    def predict(self, X: Array) -> Array:
+        return self.classifier_.predict(X[:, self.columns_])
+
+    def confidence(self, X: Array) -> Array:
+        return confidence(self.classifier_, X[:, self.columns_])

@@ -1,0 +1,1 @@
+"""What the workflow must know before any job runs. Nothing here imports NumPy up front."""

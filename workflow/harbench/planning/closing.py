@@ -1,0 +1,86 @@
+"""The last lines of the terminal: the leaderboard, what went wrong, and what is missing."""
+
+import atexit
+import csv
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from harbench import layout
+from harbench.evaluation.protocols import PROTOCOLS, headline
+from harbench.planning.plan import Plan
+
+
+class Closing:
+    """Prints at exit, since Snakemake has more to say after its own handlers have run."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.began = time.time()
+        self.lines: list[str] = []
+        atexit.register(self._print)
+
+    def started(self) -> None:
+        self.began = time.time()
+
+    def succeeded(self) -> None:
+        self.lines = self._outcome()
+
+    def failed(self) -> None:
+        self.lines = [*self._outcome(), *self._errors()]
+
+    def _is_fresh(self, path: Path) -> bool:
+        return path.exists() and path.stat().st_mtime >= self.began - 1
+
+    def _outcome(self) -> list[str]:
+        if not self._is_fresh(layout.REPORT):
+            return []
+        return [*leaderboard(), *self._warnings(), f"Report: {layout.REPORT.resolve()}"]
+
+    def _warnings(self) -> list[str]:
+        from harbench.datasets import store
+
+        files = dict.fromkeys(self.plan.dataset(task) for task in self.plan.tasks)
+        return [
+            f"WARNING: {w}" for file in files if file.exists() for w in store.load(file).warnings
+        ]
+
+    def _errors(self) -> list[str]:
+        lines = []
+        for file in sorted(layout.LOGS.rglob("*.log")):
+            if self._is_fresh(file):
+                _, found, cause = f"\n{file.read_text('utf-8', 'replace')}".rpartition("\nerror: ")
+                lines += [f"error: {cause.strip()} (log: {file})"] if found else []
+        return [*lines, "Finished work is kept: mend the cause, and run the same command again."]
+
+    def _print(self) -> None:
+        # `unreached` is known only if a target needed it.
+        unreached = vars(self.plan).get("unreached", {})
+        missing = [f"LEFT OUT: {reason}" for reason in unreached.values() if reason]
+        if lines := [*self.lines, *missing]:
+            print("", *lines, sep="\n", file=sys.stderr)
+
+
+def leaderboard() -> list[str]:
+    """Methods by tasks, from scores.csv."""
+    with layout.table("scores")[0].open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    protocol = headline(row["protocol"] for row in rows)
+    cells: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for row in rows:
+        if row["protocol"] == protocol:
+            cells[row["method"]][row["task"]][row["smoothed"]] = 100 * float(row["accuracy"])
+    tasks = list(dict.fromkeys(task for scores in cells.values() for task in scores))
+    table = [["", *tasks]]
+    for method in sorted(cells, key=lambda name: -sum(s["true"] for s in cells[name].values())):
+        scores = (cells[method].get(task) for task in tasks)
+        table.append(
+            [method, *(f"{s['true']:.1f} ({s['false']:.1f})" if s else "-" for s in scores)]
+        )
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    about = PROTOCOLS[protocol].description
+    return [
+        f"Accuracy in %, smoothed (unsmoothed), under {protocol}: {about}",
+        *("  ".join(map(str.ljust, row, widths)).rstrip() for row in table),
+    ]

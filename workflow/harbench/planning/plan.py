@@ -1,0 +1,109 @@
+"""From a configuration to the files that the workflow must make."""
+
+import re
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from harbench import layout
+from harbench.datasets import download
+from harbench.datasets.catalog import DOWNLOADED, relabelling
+from harbench.layout import Run
+from harbench.messages import to_terminal
+from harbench.planning.config import Config
+from harbench.planning.sources import code
+
+Mode = Literal["run", "dry", "inspect"]
+
+
+def one_of(names: Iterable[str]) -> str:
+    """A wildcard constraint. Without names it matches nothing."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+class Plan:
+    """Answers the rules' questions. Only `unreached` may use the network, in a real run alone."""
+
+    def __init__(self, config: Config, mode: Callable[[], Mode]) -> None:
+        self.config = config
+        self.mode = mode
+
+    @cached_property
+    def unreached(self) -> dict[str, str]:
+        """Default datasets that cannot be had, with the reason.
+
+        Which jobs exist depends on this, so these archives are fetched, all at once, while the
+        graph is built. A dataset asked for by name is fetched by the `download` rule instead.
+        """
+        wanted = {relabelling(task).dataset for task in self.config.optional_tasks}
+        wanted -= {
+            relabelling(task).dataset
+            for task in self.config.tasks
+            if task not in self.config.optional_tasks
+        }
+        absent = [name for name in DOWNLOADED if name in wanted and not download.at_hand(name)]
+        if self.mode() != "run":
+            return {name: "" for name in absent if not self._expected(name)}
+        with to_terminal(), ThreadPoolExecutor() as pool:
+            reasons = dict(zip(absent, pool.map(self._fetch, absent), strict=True))
+        return {name: reason for name, reason in reasons.items() if reason}
+
+    def _fetch(self, name: str) -> str:
+        try:
+            download.obtain(name, download.Patience(**self.config.section("download")))
+        except download.UnavailableError as error:
+            return str(error)
+        return ""
+
+    def _expected(self, name: str) -> bool:
+        """Whether a real run would probably get a dataset, judged without the network."""
+        if self.mode() == "inspect" and layout.REPORT.exists():
+            return False
+        return any(isinstance(each, str) or each.is_file() for each in download.sources(name))
+
+    @property
+    def tasks(self) -> list[str]:
+        return [t for t in self.config.tasks if relabelling(t).dataset not in self.unreached]
+
+    @property
+    def runs(self) -> list[Run]:
+        return [
+            Run(task, protocol, method)
+            for task in self.tasks
+            for protocol in self.config.protocols
+            for method in self.config.methods
+        ]
+
+    def archive(self, name: str) -> list[Path]:
+        """Nothing for `watch`, which each job's own environment holds."""
+        if name not in DOWNLOADED:
+            return []
+        return [download.users_copy(name) or layout.download(name)]
+
+    def dataset(self, task: str) -> Path:
+        return layout.dataset(relabelling(task).dataset)
+
+    def results(self, runs: list[Run]) -> list[Path]:
+        """All that scoring these runs reads."""
+        datasets = dict.fromkeys(self.dataset(run.task) for run in runs)
+        return [*datasets, *(run.predictions for run in runs)]
+
+    def recipe(self, method: str) -> dict[str, Any]:
+        return asdict(self.config.recipes[method])
+
+    def method_code(self, job: str, method: str) -> list[Path]:
+        return code(job, f"methods.{self.config.recipes[method].source}")
+
+    def study(self, task: str | None = None) -> dict[str, Any]:
+        """What the tables and figures are about: everything, or one task."""
+        return {
+            "runs": [run for run in self.runs if task in (None, run.task)],
+            "seed": self.config.seed,
+        }
+
+    def contents(self) -> dict[str, Any]:
+        """What else the report shows."""
+        return {"config": self.config.values, "unreached": list(self.unreached)}

@@ -1,0 +1,31 @@
+"""Self-contained HTML pages: figures are embedded, and all text is escaped."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from harbench.files import write_text
+from harbench.reporting.tables import shown
+
+
+def _embedded(path: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+
+
+def _percent(fraction: float) -> str:
+    return "" if pd.isna(fraction) else f"{100 * fraction:.1f}"
+
+
+def write_page(template: str, path: Path, **values: Any) -> None:
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {"embedded": _embedded, "percent": _percent, "shown": shown}
+    write_text(path, pages.get_template(template).render(**values))

@@ -1,0 +1,50 @@
+"""A set of runs, with their stored predictions read on demand."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from harbench import layout
+from harbench.datasets import store
+from harbench.datasets.catalog import relabelling
+from harbench.datasets.tasks import TaskData, as_task
+from harbench.evaluation import predictions
+from harbench.evaluation.protocols import headline
+from harbench.evaluation.scores import Confusions, confusions
+from harbench.layout import Run
+
+
+@dataclass
+class Study:
+    runs: list[Run]
+    seed: int = 0
+    _data: dict[str, TaskData] = field(default_factory=dict, init=False)
+    _confusions: dict[Run, dict[bool, Confusions]] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        self.runs = [Run(*run) for run in self.runs]
+
+    @property
+    def tasks(self) -> list[str]:
+        return list(dict.fromkeys(run.task for run in self.runs))
+
+    @property
+    def protocol(self) -> str:
+        return headline(run.protocol for run in self.runs)
+
+    def runs_of(self, task: str, protocol: str | None = None) -> list[Run]:
+        return [run for run in self.runs if run[:2] == (task, protocol or self.protocol)]
+
+    def data(self, task: str) -> TaskData:
+        if task not in self._data:
+            self._data[task] = as_task(store.load(layout.dataset(relabelling(task).dataset)), task)
+        return self._data[task]
+
+    def predictions(self, run: Run) -> pd.DataFrame:
+        return predictions.load(run.predictions)
+
+    def confusions(self, run: Run, smoothed: bool = True) -> Confusions:
+        if run not in self._confusions:
+            data = self.data(run.task)
+            self._confusions[run] = confusions(self.predictions(run), data, run.protocol)
+        return self._confusions[run][smoothed]

@@ -1,0 +1,69 @@
+"""One look for every figure, and files with the same bytes on a rerun."""
+
+import warnings
+import zlib
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from harbench import layout
+from harbench.files import atomic
+
+# Okabe and Ito's palette, then Paul Tol's muted one: both are safe for colour-blind readers.
+METHOD_COLOURS = {
+    "house": "#D55E00",
+    "xgboost": "#555555",
+    "talha": "#0072B2",
+    "torres": "#E69F00",
+    "ataya": "#009E73",
+    "chen": "#CC79A7",
+    "anderez": "#56B4E9",
+}
+PALETTE = (
+    *("#332288", "#88CCEE", "#117733", "#DDCC77", "#CC6677", "#44AA99", "#882255", "#999933"),
+    *("#AA4499", "#EE7733", "#0077BB", "#222222", "#FFAABB", "#BBBBBB", "#CCDDAA", "#663333"),
+    *("#EE3377", "#225555"),
+)
+MARKERS = "osD^vP<X>*"
+
+mpl.rcParams.update(
+    {
+        "font.size": 9,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.prop_cycle": cycler(color=PALETTE),
+        "grid.color": "#E6E6E6",
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+        # An activity's name may hold dollar signs.
+        "text.parse_math": False,
+        "axes.formatter.use_mathtext": False,
+    }
+)
+
+
+def colour(method: str) -> str:
+    return METHOD_COLOURS.get(method) or PALETTE[zlib.crc32(method.encode()) % 9]
+
+
+def class_colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def new_figure(width_inches: float = 6.4, height_inches: float = 3.6) -> Figure:
+    return Figure((width_inches, height_inches), layout="constrained")
+
+
+def write_figure(figure: Figure, name: str, folder: Path = layout.FIGURES) -> None:
+    unstamped = {".png": {"Software": None}, ".pdf": {"CreationDate": None}}
+    for path in layout.figure(name, folder):
+        with atomic(path) as partial, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            figure.savefig(partial, dpi=150, metadata=unstamped[path.suffix])
+        # The second file reuses the layout that the first one solved.
+        figure.set_layout_engine("none")

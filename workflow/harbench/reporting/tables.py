@@ -1,0 +1,102 @@
+"""Writing a table as CSV, Markdown and LaTeX. In each, a user's text stays text."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harbench import layout
+from harbench.files import write_text
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "±": r"$\pm$",
+    "\n": " ",
+    "\r": " ",
+}
+_TEXT_COLUMNS = ("task", "method", "subject", "label", "predicted", "activity", "dataset")
+
+
+def shown(value: Any, decimals: int) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float | np.floating):
+        tiny = 0 < abs(float(value)) < 10 ** (1 - decimals) and decimals > 2
+        return f"{value:.2e}" if tiny else f"{value + 0.0:.{decimals}f}"
+    return str(value)
+
+
+def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+    return [list(map(str, frame.columns)), *map(list, frame.itertuples(index=False))]
+
+
+def as_csv(frame: pd.DataFrame, decimals: int = 6) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [
+            f"'{cell}"
+            if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS)
+            else shown(cell, decimals)
+            for cell in row
+        ]
+        for row in _rows(frame)
+    )
+    return text.getvalue()
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """The inverse of `as_csv`. A subject called 007 or NA keeps its name."""
+    types = dict.fromkeys(_TEXT_COLUMNS, "str")
+    frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    for column in frame.select_dtypes("str"):
+        frame[column] = frame[column].str.removeprefix("'")
+    return frame.rename(columns=lambda name: name.removeprefix("'"))
+
+
+def _numeric(frame: pd.DataFrame) -> list[bool]:
+    return [dtype.kind in "iuf" for dtype in frame.dtypes]
+
+
+def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
+    def escaped(cell: Any) -> str:
+        text = re.sub(r"[\r\n]+", " ", shown(cell, decimals))
+        return re.sub(r"([\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", text)
+
+    header, *body = ([escaped(cell) for cell in row] for row in _rows(frame))
+    rule = ["---:" if right else "---" for right in _numeric(frame)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+
+
+def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
+    table = str.maketrans(_LATEX)
+    header, *body = (
+        " & ".join(shown(cell, decimals).translate(table) for cell in row) + r" \\"
+        for row in _rows(frame)
+    )
+    columns = "".join("r" if right else "l" for right in _numeric(frame))
+    lines = (rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *body)
+    return "\n".join((*lines, r"\bottomrule", r"\end{tabular}", ""))
+
+
+def write_table(
+    frame: pd.DataFrame, name: str, folder: Path = layout.TABLES, decimals: int = 4
+) -> None:
+    texts = (as_csv(frame), as_markdown(frame, decimals), as_latex(frame, decimals))
+    for path, text in zip(layout.table(name, folder), texts, strict=True):
+        write_text(path, text)

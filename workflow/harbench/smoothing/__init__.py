@@ -1,0 +1,1 @@
+"""Post-processing of a sequence of window predictions."""

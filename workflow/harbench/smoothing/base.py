@@ -1,0 +1,37 @@
+"""The interface of a smoother."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+from sklearn.base import BaseEstimator
+
+from harbench.arrays import Array
+
+
+@dataclass(frozen=True)
+class Sequences:
+    """The training subjects' labelled windows, each subject's joined into one sequence."""
+
+    labels: list[Array]
+    n_classes: int
+    hop_seconds: float
+    confidences: Callable[[], list[Array]]
+    """Gives (windows, classes) per sequence, from classifiers that did not see its subject."""
+
+
+class Smoother(BaseEstimator, ABC):
+    """Revises a sequence of predictions. It is never told where an activity or recording ends."""
+
+    @property
+    def lag_windows(self) -> float:
+        """How many later windows a label waits for: all of them, unless a smoother says less."""
+        return float("inf")
+
+    def fit(self, training: Sequences) -> Self:
+        return self
+
+    @abstractmethod
+    def smooth(self, predicted: Array, probabilities: Array | None) -> Array:
+        """(windows,) class indices from the same, and (windows, classes) where they exist."""

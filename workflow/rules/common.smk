@@ -1,0 +1,41 @@
+import json
+import shlex
+
+from harbench import layout
+from harbench.datasets.catalog import DOWNLOADED
+from harbench.errors import HarbenchError
+from harbench.evaluation.protocols import CUTS, PROTOCOLS
+from harbench.planning import resources as needs
+from harbench.planning.config import load_config
+from harbench.planning.plan import Plan, one_of
+from harbench.planning.sources import code
+
+
+def mode():
+    """Known only once the Snakefile is parsed, so the plan asks when it needs to."""
+    if workflow.executor_plugin is None or not workflow.is_main_process:
+        return "inspect"
+    return "dry" if workflow.dryrun or workflow.touch else "run"
+
+
+def as_json(value):
+    """A parameter for a job. It is a function, so that braces are not taken for wildcards."""
+    return lambda wildcards: json.dumps(value(wildcards) if callable(value) else value)
+
+
+try:
+    plan = Plan(load_config(config), mode)
+except HarbenchError as error:
+    sys.exit(f"error: {error}")
+
+CONDA = str(layout.WORKFLOW / "envs/harbench.yaml")
+deployed = {str(each) for each in workflow.deployment_settings.deployment_method}
+python = "python" if "conda" in deployed else sys.executable
+JOB = shlex.join([python, "-P", str(layout.PACKAGE / "jobs/__main__.py")])
+
+
+wildcard_constraints:
+    task=one_of(plan.config.known_tasks),
+    method=one_of(plan.config.recipes),
+    protocol=one_of(PROTOCOLS),
+    cut=one_of(CUTS),

@@ -1,0 +1,50 @@
+rule task_figures:
+    input:
+        results=lambda wildcards: plan.results(plan.study(wildcards.task)["runs"]),
+        code=code("jobs.task_figures"),
+    output:
+        report(
+            directory(layout.task_figures("{task}")),
+            patterns=["{name}.png"],
+            caption="../report/task_figures.rst",
+            category="Figures",
+            subcategory="{task}",
+        ),
+    log:
+        "logs/figures/{task}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=needs.memory(600, per_input_mb=1),
+        runtime=needs.minutes(10),
+    params:
+        job=JOB,
+        study=as_json(lambda wildcards: plan.study(wildcards.task)),
+    message:
+        "Draw the figures of {wildcards.task}"
+    shell:
+        "{params.job} task_figures --log {log:q} --study {params.study:q}"
+
+
+rule report:
+    input:
+        tables=rules.scores.output,
+        figures=lambda wildcards: [layout.task_figures(task) for task in plan.tasks],
+        code=code("jobs.report") + layout.TEMPLATES,
+    output:
+        report(layout.REPORT, caption="../report/report.rst", category="Report"),
+    log:
+        "logs/report.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=needs.memory(600),
+        runtime=needs.minutes(10),
+    params:
+        job=JOB,
+        study=as_json(lambda wildcards: plan.study()),
+        contents=as_json(lambda wildcards: plan.contents()),
+    message:
+        "Write the report"
+    shell:
+        "{params.job} report --log {log:q} --study {params.study:q} --contents {params.contents:q}"

@@ -1,0 +1,65 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+title: harbench configuration
+type: object
+additionalProperties: false
+$defs:
+  names:
+    type: [array, string]
+    items: {type: string}
+    minItems: 1
+properties:
+  tasks:
+    $ref: "#/$defs/names"
+    description: >-
+      The tasks to run. `default` is the five public ones that can be reached, and your own
+      datasets. A task listed by name is an error when its data cannot be had.
+    default: default
+  methods:
+    $ref: "#/$defs/names"
+    description: The methods to run. `default` is the built-in seven, and your own.
+    default: default
+  protocols:
+    $ref: "#/$defs/names"
+    description: How windows are cut and split.
+    default: [loso]
+  seed:
+    type: integer
+    minimum: 0
+    maximum: 2147483647
+    description: Seeds every split, shuffle and estimator.
+    default: 0
+  settings:
+    type: object
+    additionalProperties: {type: object}
+    description: Keyword arguments of a method's function, under the method's name.
+    default: {}
+  download:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      timeout_seconds:
+        type: number
+        exclusiveMinimum: 0
+        description: How long a server may stay silent.
+        default: 20
+      attempts:
+        type: integer
+        minimum: 1
+        description: Tries per source, after a stall, a cut-off or a server error.
+        default: 3
+  simulated:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      subjects:
+        type: integer
+        minimum: 2
+        description: Subjects in the `simulated` task.
+        default: 6
+      bout_seconds:
+        type: number
+        minimum: 6
+        description: How long each simulated posture or movement lasts, roughly.
+        default: 12
