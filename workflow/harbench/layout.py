@@ -13,6 +13,7 @@ WORK = RESULTS / "work"
 TABLES = RESULTS / "tables"
 FIGURES = RESULTS / "figures"
 REPORT = RESULTS / "report.html"
+PAPERS_INDEX = RESULTS / "papers" / "index.html"
 LOGS = Path("logs")
 SCORE_TABLES = ("scores", "subjects", "confusions")
 TEMPLATES = sorted((PACKAGE / "reporting" / "templates").glob("*"))
@@ -48,6 +49,14 @@ def features(task: str, cut: str, method: str) -> Path:
 
 def feature_timings(task: str, cut: str, method: str) -> Path:
     return features(task, cut, method).with_suffix(".json")
+
+
+def paper(name: str) -> Path:
+    return RESULTS / "papers" / name
+
+
+def selection(task: str) -> Path:
+    return WORK / "selection" / f"{task}.json"
 
 
 def task_figures(task: str) -> Path:

@@ -3,14 +3,12 @@
 import logging
 import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
 from harbench.arrays import Array
 from harbench.datasets.kinds import with_kinds
@@ -20,12 +18,13 @@ from harbench.evaluation.protocols import PROTOCOLS
 from harbench.evaluation.splits import TRAINING_ONLY, assign_folds, sequences
 from harbench.features.extraction import FeatureSet
 from harbench.learners.base import Estimator, fitted, probabilities, seeded, subject_folds
+from harbench.learners.lda import MomentCache
 from harbench.methods.base import Method
 from harbench.smoothing.base import Sequences, Smoother
 
 log = logging.getLogger("harbench")
 Builder = Callable[[Task], Method]
-INNER_FOLDS = 3
+INNER_FOLDS = 2
 PROGRESS_SECONDS = 10.0
 
 
@@ -71,7 +70,7 @@ def train(
     seed: int,
     *,
     smooth: bool = True,
-    **shared: Any,
+    cache: MomentCache | None = None,
 ) -> Trained:
     """Fit on the labelled windows among the sorted `rows`."""
     rows = rows[features.label[rows] >= 0]
@@ -84,8 +83,8 @@ def train(
     method = build(task)
     template = seeded(method.classifier, seed)
 
-    def fit(on: Array) -> Estimator:
-        offered = {"groups": features.subject[on], "feature_names": features.names} | shared
+    def fit(on: Array, cache: MomentCache | None = None) -> Estimator:
+        offered = {"groups": features.subject[on], "feature_names": features.names, "cache": cache}
         return fitted(template, features.X[on], features.label[on], **offered)
 
     smoother = None
@@ -101,8 +100,8 @@ def train(
 
         labels = [features.label[each] for each in order]
         training = Sequences(labels, len(task.classes), features.hop_seconds, confidences)
-        smoother = clone(method.smoother).fit(training)
-    return Trained(task, fit(rows), smoother)
+        smoother = seeded(method.smoother, seed).fit(training)
+    return Trained(task, fit(rows, cache), smoother)
 
 
 def evaluate(
@@ -138,11 +137,17 @@ def run_folds(
     predicted, smoothed = np.full((2, len(fold)), -1)
     has_probabilities = hasattr(build(features.task).classifier, "predict_proba")
     wide = np.zeros((len(fold), len(classes)), dtype=np.float32)
+    cache = MomentCache(len(features.subjects), len(classes)) if by_subject else None
     reported = time.monotonic()
     for done, number in enumerate(chosen, 1):
         with timings.of("train_s"):
             trained = train(
-                features, build, np.flatnonzero(fold != number), seed, smooth=by_subject
+                features,
+                build,
+                np.flatnonzero(fold != number),
+                seed,
+                smooth=by_subject,
+                cache=cache,
             )
         test = np.flatnonzero(fold == number)
         for rows in sequences(features, test, seed) if by_subject else [test]:
@@ -157,24 +162,33 @@ def run_folds(
         if time.monotonic() - reported > PROGRESS_SECONDS:
             reported = time.monotonic()
             log.info("fold %d of %d done", done, len(chosen))
-    rows = np.flatnonzero(np.isin(fold, chosen))
-
-    def named(names: list[Any], index: Array) -> pd.Series:
-        return pd.Series(np.array([*names, None], dtype=object)[index[rows]], dtype="str")
-
-    columns = {
-        "subject": named(features.subjects, features.subject),
-        "recording": named(features.recordings, features.recording),
-        "start": features.start[rows],
-        "stop": features.stop[rows],
-        "fold": fold[rows],
-        "label": named(list(classes), features.label),
-        "predicted": named(list(classes), predicted),
-        "predicted_smoothed": named(list(classes), smoothed),
-    }
+    # The cost of training is that of a fold on its own, without what other folds had left it.
+    timings.add("train_s", cache.seconds_saved if cache else 0)
+    columns = {"fold": fold}
+    for name, index in (("label", features.label), ("predicted", predicted)):
+        columns[name] = named(classes, index)
+    columns["predicted_smoothed"] = named(classes, smoothed)
     if has_probabilities:
-        columns |= {f"p_{name}": wide[rows, at] for at, name in enumerate(classes)}
-    return pd.DataFrame(columns)
+        columns |= {f"p_{name}": wide[:, at] for at, name in enumerate(classes)}
+    frame = pd.concat([window_table(features), pd.DataFrame(columns)], axis=1)
+    return frame[np.isin(fold, chosen)].reset_index(drop=True)
+
+
+def named(names: Sequence[str], index: Array) -> pd.Series:
+    """Names for indices, and a missing value for -1."""
+    return pd.Series(np.array([*names, None], dtype=object)[index], dtype="str")
+
+
+def window_table(features: FeatureSet) -> pd.DataFrame:
+    """The columns that say where each window lies."""
+    return pd.DataFrame(
+        {
+            "subject": named(features.subjects, features.subject),
+            "recording": named(features.recordings, features.recording),
+            "start": features.start,
+            "stop": features.stop,
+        }
+    )
 
 
 def _size(trained: Trained) -> float:

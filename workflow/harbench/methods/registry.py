@@ -18,8 +18,11 @@ BUILT_IN = tuple(
         each.stem for each in Path(__file__).parent.glob("*.py") if each.stem not in _NOT_METHODS
     )
 )
-DEFAULT_METHODS = ("talha", "xgboost")
-VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {"talha_plain": ("talha", {"energy": "plain"})}
+DEFAULT_METHODS = ("talha", "torres", "ataya", "chen", "anderez", "xgboost")
+VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "talha_plain": ("talha", {"energy": "plain"}),
+    "anderez_unrefined": ("anderez", {"refine": False}),
+}
 REGISTERED = (*BUILT_IN, *VARIANTS)
 
 

@@ -13,20 +13,22 @@ from harbench import layout
 from harbench.files import write_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "±": r"$\pm$",
-    "\n": " ",
-    "\r": " ",
-}
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "*": "{*}",
+        "±": r"$\pm$",
+        "\n": " ",
+        "\r": " ",
+    }
+)
 _TEXT_COLUMNS = ("task", "method", "subject", "label", "predicted", "activity", "dataset")
 
 
@@ -84,9 +86,8 @@ def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
 
 
 def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
-    table = str.maketrans(_LATEX)
     header, *body = (
-        " & ".join(shown(cell, decimals).translate(table) for cell in row) + r" \\"
+        " & ".join(shown(cell, decimals).translate(_LATEX) for cell in row) + r" \\"
         for row in _rows(frame)
     )
     columns = "".join("r" if right else "l" for right in _numeric(frame))
@@ -95,8 +96,13 @@ def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
 
 
 def write_table(
-    frame: pd.DataFrame, name: str, folder: Path = layout.TABLES, decimals: int = 4
+    frame: pd.DataFrame, name: str, folder: Path = layout.TABLES, decimals: int = 4, data: str = ""
 ) -> None:
-    texts = (as_csv(frame), as_markdown(frame, decimals), as_latex(frame, decimals))
+    """`data` says what the numbers come from: a column of the CSV, and a line under the others."""
+    texts = [
+        as_csv(frame.assign(data=data) if data else frame),
+        as_markdown(frame, decimals) + (f"\nData: {data}.\n" if data else ""),
+        as_latex(frame, decimals) + (f"\nData: {data.translate(_LATEX)}.\n" if data else ""),
+    ]
     for path, text in zip(layout.table(name, folder), texts, strict=True):
         write_text(path, text)

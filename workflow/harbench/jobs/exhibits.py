@@ -1,0 +1,9 @@
+"""Write one paper's tables and figures."""
+
+from pathlib import Path
+
+from harbench.papers.publishing import write_exhibits
+
+
+def run(paper: str, output: Path) -> None:
+    write_exhibits(paper, output)

@@ -1,0 +1,35 @@
+"""A generative classifier: one Gaussian mixture per class."""
+
+from typing import Self
+
+import numpy as np
+from scipy.special import softmax
+from sklearn.mixture import GaussianMixture
+
+from harbench.arrays import Array
+from harbench.learners.base import Classifier, Scaling
+
+
+class MixtureBayes(Classifier):
+    """Bayes' rule over full-covariance mixtures of standardised features, with training priors."""
+
+    def __init__(self, components: int = 3, random_state: int | None = None) -> None:
+        self.components = components
+        self.random_state = random_state
+
+    def fit(self, X: Array, y: Array) -> Self:
+        X, index = self._start_fit(X, y)
+        self.scaling_ = Scaling.of(X)
+        self.log_priors_ = np.log(np.bincount(index) / len(index))
+        self.mixtures_ = []
+        for label in range(len(self.classes_)):
+            own = self.scaling_(X[index == label])
+            components = min(self.components, len(np.unique(own, axis=0)))
+            mixture = GaussianMixture(components, reg_covar=1e-3, random_state=self.random_state)
+            self.mixtures_.append(mixture.fit(own if len(own) > 1 else own.repeat(2, axis=0)))
+        return self
+
+    def predict_proba(self, X: Array) -> Array:
+        X = self._checked(X)
+        likelihoods = [mixture.score_samples(self.scaling_(X)) for mixture in self.mixtures_]
+        return np.asarray(softmax(np.column_stack(likelihoods) + self.log_priors_, axis=1))

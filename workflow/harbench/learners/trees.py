@@ -1,0 +1,136 @@
+"""Growing and reading Gini trees on binned features, compiled by Numba."""
+
+import numpy as np
+from numba import njit
+
+from harbench.arrays import Array
+
+BINS = 64
+LEAF = -1
+
+
+@njit(cache=True)
+def to_bins(X: Array, edges: Array) -> Array:
+    """(features, rows): how many of each feature's BINS - 1 sorted edges lie below each value."""
+    bins = np.empty((X.shape[1], X.shape[0]), dtype=np.uint8)
+    for first in range(0, X.shape[0], 256):
+        for feature in range(X.shape[1]):
+            own = edges[feature]
+            for row in range(first, min(first + 256, X.shape[0])):
+                value, found = X[row, feature], 0
+                for edge in range(BINS - 1):
+                    found += own[edge] < value
+                bins[feature, row] = found
+    return bins
+
+
+@njit(cache=True, fastmath=True)
+def _best_cut(counts: Array, weights: Array, totals: Array, left: Array) -> tuple[float, int]:
+    """The best border of a (bins, classes) histogram, which is cleared on the way.
+
+    The score is the sum over both sides of squared class weights over the side's weight: it is
+    largest where Gini impurity is least. It is negative when only one bin is filled.
+    """
+    whole, on_left, previous = totals.sum(), 0.0, -1
+    best, cut = -1.0, 0
+    left[:] = 0
+    for current in range(BINS):
+        if weights[current] == 0:
+            continue
+        squares_left = squares_right = 0.0
+        for label in range(len(totals)):
+            squares_left += left[label] ** 2
+            squares_right += (totals[label] - left[label]) ** 2
+            left[label] += counts[current, label]
+            counts[current, label] = 0
+        if previous >= 0:
+            score = squares_left / on_left + squares_right / (whole - on_left)
+            if score > best:
+                best, cut = score, (previous + current) // 2
+        on_left += weights[current]
+        weights[current], previous = 0, current
+    return best, cut
+
+
+@njit(cache=True)
+def grow(
+    bins: Array, labels: Array, weight: Array, n_classes: int, tries: int, seed: int
+) -> tuple[Array, Array, Array]:
+    """One tree, grown until its leaves are pure, on the rows of nonzero integer weight.
+
+    Returns per node its feature (LEAF at a leaf), the last bin that goes left, and its left child
+    (at a leaf, its class). The right child follows the left one.
+    """
+    np.random.seed(seed)  # noqa: NPY002 (Numba's own generator, private to compiled code)
+    rows = np.flatnonzero(weight).astype(np.uint32)
+    size = 2 * len(rows)
+    feature, cut = np.full(size, LEAF, np.int32), np.zeros(size, np.uint8)
+    child = np.zeros(size, np.int32)
+    candidates = np.arange(len(bins))
+    counts, weights = np.zeros((BINS, n_classes), np.int32), np.zeros(BINS, np.int32)
+    in_node, local = np.zeros(n_classes, np.int32), np.zeros(n_classes, np.uint32)
+    totals, left = np.zeros(n_classes), np.zeros(n_classes)
+    row_label, row_weight, spare = np.empty_like(rows), np.empty_like(rows), np.empty_like(rows)
+    nodes, waiting = 1, [(0, 0, len(rows))]
+    while waiting:
+        node, start, stop = waiting.pop()
+        own = rows[start:stop]
+        in_node[:] = 0
+        for row in own:
+            in_node[labels[row]] += weight[row]
+        child[node] = in_node.argmax()
+        # Deep nodes hold two or three classes; numbering those alone keeps their scans short.
+        present = 0
+        for label in range(n_classes):
+            if in_node[label]:
+                local[label], totals[present] = present, in_node[label]
+                present += 1
+        if present == 1:
+            continue
+        for at, row in enumerate(own):
+            row_label[at], row_weight[at] = local[labels[row]], weight[row]
+        best = -1.0
+        for drawn in range(len(candidates)):
+            if drawn >= tries and best >= 0:
+                break
+            pick = np.random.randint(drawn, len(candidates))  # noqa: NPY002
+            candidates[drawn], candidates[pick] = candidates[pick], candidates[drawn]
+            column = bins[candidates[drawn]]
+            for at in range(len(own)):
+                found = column[own[at]]
+                counts[found, row_label[at]] += row_weight[at]
+                weights[found] += row_weight[at]
+            score, border = _best_cut(counts, weights, totals[:present], left[:present])
+            if score > best:
+                best, feature[node], cut[node] = score, candidates[drawn], border
+        if best < 0:
+            continue
+        column, kept, moved = bins[feature[node]], 0, 0
+        for row in own:
+            goes_left = column[row] <= cut[node]
+            own[kept] = spare[moved] = row
+            kept, moved = kept + goes_left, moved + 1 - goes_left
+        own[kept:] = spare[:moved]
+        child[node] = nodes
+        waiting.append((nodes, start, start + kept))
+        waiting.append((nodes + 1, start + kept, stop))
+        nodes += 2
+    return feature[:nodes].copy(), cut[:nodes].copy(), child[:nodes].copy()
+
+
+@njit(cache=True, boundscheck=True)
+def votes(
+    X: Array, roots: Array, feature: Array, threshold: Array, child: Array, n_classes: int
+) -> Array:
+    """(rows, classes). Bounds are checked, since the trees may come from a model file."""
+    counted = np.zeros((len(X), n_classes))
+    for root in roots:
+        for row in range(len(X)):
+            node = root
+            while feature[node] != LEAF:
+                after = root + child[node] + (X[row, feature[node]] > threshold[node])
+                if after <= node:
+                    raise ValueError("a tree leads back to itself")
+                node = after
+            counted[row, child[node]] += 1
+    return counted

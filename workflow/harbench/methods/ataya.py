@@ -1,0 +1,104 @@
+"""Ataya, Jallon, Bianchi and Doron: confidences of a two-branch classifier, decoded over time."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, Self
+
+import numpy as np
+from sklearn.ensemble import AdaBoostClassifier
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier
+
+from harbench.arrays import Array
+from harbench.datasets.tasks import Task
+from harbench.features.ataya import SMA, PostureAndMotion
+from harbench.learners.base import Classifier, Estimator, fitted, probabilities
+from harbench.learners.calibration import Calibrated
+from harbench.learners.forest import Forest
+from harbench.learners.mixture import MixtureBayes
+from harbench.learners.svm import Svm
+from harbench.methods.base import Method
+from harbench.signals.windows import Window
+from harbench.smoothing.activity_hmms import ActivityHmms
+from harbench.smoothing.viterbi import Viterbi
+
+Learner = Literal["tree", "forest", "svm", "knn", "gmm", "adaboost_stumps", "adaboost_trees"]
+
+
+def ataya(
+    task: Task,
+    *,
+    classifier: Learner = "forest",
+    decoder: Literal["graph", "hmm", "none"] = "graph",
+) -> Method:
+    """Fig. 1."""
+    static = [label for label, kind in enumerate(task.kinds) if kind == "static"]
+    return Method(
+        window=Window(seconds=2, overlap=0.5),
+        bank=PostureAndMotion(),
+        classifier=ThresholdHierarchy(static, with_confidences(classifier)),
+        smoother={"graph": Viterbi(), "hmm": ActivityHmms(), "none": None}[decoder],
+    )
+
+
+def with_confidences(name: Learner) -> Estimator:
+    """Section V: each classifier, with its confidence measure as `predict_proba`."""
+
+    def boosted(depth: int) -> Estimator:
+        trees = AdaBoostClassifier(DecisionTreeClassifier(max_depth=depth), n_estimators=50)
+        return Calibrated(trees, "sigmoid", folds=0)
+
+    return {
+        "tree": DecisionTreeClassifier(min_samples_leaf=5),
+        "forest": Forest(n_estimators=50),
+        "svm": Calibrated(Svm(), "sigmoid", folds=0),
+        "knn": make_pipeline(StandardScaler(), KNeighborsClassifier(5, weights="distance")),
+        "gmm": MixtureBayes(),
+        "adaboost_stumps": boosted(depth=1),
+        "adaboost_trees": boosted(depth=3),
+    }[name]
+
+
+def best_threshold(area: Array, dynamic: Array) -> float:
+    """The threshold above which calling a window dynamic is right most often."""
+    if dynamic.all() or not dynamic.any():
+        return -np.inf if dynamic[0] else np.inf
+    values, index = np.unique(area, return_inverse=True)
+    gain = np.append(0, np.cumsum(np.bincount(index, np.where(dynamic, -1, 1))))
+    return float(np.r_[-np.inf, (values[:-1] + values[1:]) / 2, np.inf][gain.argmax()])
+
+
+class ThresholdHierarchy(Classifier):
+    """A threshold on signal magnitude area picks the branch. The other's classes get zero."""
+
+    def __init__(self, static: Sequence[int], leaf: Estimator) -> None:
+        self.static = static
+        self.leaf = leaf
+
+    def fit(self, X: Array, y: Array, feature_names: list[str]) -> Self:
+        X, _ = self._start_fit(X, y)
+        dynamic = ~np.isin(y, self.static)
+        self.area_column_ = feature_names.index(SMA)
+        self.threshold_ = best_threshold(X[:, self.area_column_], dynamic)
+        self.columns_ = [
+            np.flatnonzero([name.startswith(signal) for name in feature_names])
+            for signal in ("low_", "high_")
+        ]
+        self.leaves_ = {
+            branch: fitted(self.leaf, own, y[rows])
+            for branch, rows, own in self._branches(X, dynamic)
+        }
+        return self
+
+    def _branches(self, X: Array, dynamic: Array) -> Iterator[tuple[int, Array, Array]]:
+        for branch, rows in enumerate((~dynamic, dynamic)):
+            if rows.any():
+                yield branch, rows, X[np.ix_(rows, self.columns_[branch])]
+
+    def predict_proba(self, X: Array) -> Array:
+        X = self._checked(X)
+        confidences = np.zeros((len(X), len(self.classes_)))
+        for branch, rows, own in self._branches(X, X[:, self.area_column_] > self.threshold_):
+            confidences[rows] = probabilities(self.leaves_[branch], own, self.classes_)
+        return confidences

@@ -1,0 +1,88 @@
+"""Selectors that score each feature on its own: ANOVA, Fisher score and chi-square."""
+
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from harbench.arrays import Array
+
+
+class Selector(SelectorMixin, BaseEstimator):
+    """Keeps the `k` features of highest score, or all where there are fewer.
+
+    After `fit`, `scores_` has a score per feature and `order_` lists the features best first,
+    the earlier of two equals first. A constant feature scores zero.
+    """
+
+    def __init__(self, k: int = 10) -> None:
+        self.k = k
+
+    def _scores(self, X: Array, index: Array) -> Array:
+        raise NotImplementedError
+
+    def fit(self, X: Array, y: Array) -> Self:
+        if not (isinstance(self.k, int | np.integer) and self.k > 0):
+            raise ValueError(f"k must be a positive whole number, not {self.k!r}.")
+        X, y = validate_data(self, X, y, dtype=[np.float64, np.float32])
+        check_classification_targets(y)
+        self.scores_ = self._scores(X, np.unique(y, return_inverse=True)[1])
+        self.order_ = np.argsort(-self.scores_, kind="stable")
+        return self
+
+    def _get_support_mask(self) -> Array:
+        check_is_fitted(self)
+        return np.isin(np.arange(len(self.order_)), self.order_[: self.k])
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+class FisherScore(Selector):
+    """The scatter between class means over the scatter within classes."""
+
+    def _scores(self, X: Array, index: Array) -> Array:
+        counts, means, within = np.bincount(index), [], np.zeros(X.shape[1])
+        for label in range(len(counts)):
+            # Measured from the first row, a constant feature is exactly zero.
+            own = np.subtract(X[index == label], X[0], dtype=np.float64)
+            means.append(own.mean(axis=0))
+            own -= means[-1]
+            within += np.einsum("ij,ij->j", own, own)
+        between = counts @ (means - counts @ means / len(X)) ** 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(between > 0, between / within, 0.0)
+
+
+class Anova(FisherScore):
+    """The one-way F statistic: Fisher's score times one constant, so it ranks the same."""
+
+    def _scores(self, X: Array, index: Array) -> Array:
+        classes = index.max() + 1
+        return np.asarray(
+            super()._scores(X, index) * max(len(X) - classes, 1) / max(classes - 1, 1)
+        )
+
+
+class ChiSquare(Selector):
+    """Pearson's statistic on each class's sum of a feature scaled to 0..1 on the training rows."""
+
+    def _scores(self, X: Array, index: Array) -> Array:
+        counts, low = np.bincount(index), X.min(axis=0)
+        observed = np.array(
+            [
+                (X[index == label] - low).sum(axis=0, dtype=np.float64)
+                for label in range(len(counts))
+            ]
+        )
+        expected = np.outer(counts / len(X), observed.sum(axis=0))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            scores = ((observed - expected) ** 2 / expected).sum(axis=0) / (X.max(axis=0) - low)
+        return np.asarray(np.nan_to_num(scores))

@@ -1,0 +1,78 @@
+"""The rival decoder of Ataya's section V: one HMM per activity, over blocks of confidences."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from harbench.arrays import Array
+from harbench.errors import HarbenchError
+from harbench.smoothing.base import Sequences, Smoother
+from harbench.smoothing.hmm import Hmm
+
+COMPONENTS = 2
+TRAINING_STEPS = 10
+MAX_TRAINING_PIECES = 150
+
+
+class ActivityHmms(Smoother):
+    """Each fixed block takes the activity whose HMM finds its confidences likeliest.
+
+    The number of states and the block's length are chosen on training subjects: HMMs of every
+    other subject decode the rest.
+    """
+
+    def __init__(
+        self,
+        states: Sequence[int] = (2, 3, 4),
+        block_seconds: Sequence[float] = (5, 10, 15, 20),
+        random_state: int | None = None,
+    ) -> None:
+        self.states = states
+        self.block_seconds = block_seconds
+        self.random_state = random_state
+
+    def fit(self, training: Sequences) -> Self:
+        pairs = list(zip(training.confidences(), training.labels, strict=True))
+        blocks = [max(1, round(seconds / training.hop_seconds)) for seconds in self.block_seconds]
+        confidences, truth = (np.concatenate(p) for p in zip(*(pairs[1::2] or pairs), strict=True))
+        hits = {}
+        for states in self.states:
+            models = self._models(pairs[::2], states)
+            for block in blocks:
+                hits[states, block] = (_decode(models, confidences, block) == truth).sum()
+        self.states_, self.block_ = max(hits, key=hits.__getitem__)
+        self.models_ = self._models(pairs, self.states_)
+        return self
+
+    def _models(self, pairs: list[tuple[Array, Array]], states: int) -> dict[int, Hmm]:
+        pieces: dict[int, list[tuple[Array, Array]]] = {}
+        for confidences, labels in pairs:
+            changes = np.flatnonzero(np.diff(labels)) + 1
+            for bout, first in zip(np.split(confidences, changes), (0, *changes), strict=True):
+                pieces.setdefault(int(labels[first]), []).append(_blocks(bout, TRAINING_STEPS))
+        models = {}
+        for label, own in sorted(pieces.items()):
+            batch, real = (np.concatenate(part) for part in zip(*own, strict=True))
+            kept = slice(None, None, -(-len(batch) // MAX_TRAINING_PIECES))
+            models[label] = Hmm.fit(
+                batch[kept], real[kept], states, COMPONENTS, self.random_state or 0
+            )
+        return models
+
+    def smooth(self, predicted: Array, probabilities: Array | None) -> Array:
+        if probabilities is None:
+            raise HarbenchError("The hmm smoother needs a classifier that has predict_proba.")
+        return _decode(self.models_, probabilities, self.block_)
+
+
+def _blocks(confidences: Array, steps: int) -> tuple[Array, Array]:
+    padded = np.pad(confidences, ((0, -len(confidences) % steps), (0, 0)))
+    real = np.arange(len(padded)) < len(confidences)
+    return padded.reshape(-1, steps, confidences.shape[1]), real.reshape(-1, steps)
+
+
+def _decode(models: dict[int, Hmm], confidences: Array, block: int) -> Array:
+    batch, real = _blocks(confidences, block)
+    best = np.argmax([model.log_likelihood(batch, real) for model in models.values()], axis=0)
+    return np.asarray(np.repeat(np.array(list(models))[best], block)[: len(confidences)])
