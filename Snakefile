@@ -21,6 +21,8 @@ include: "workflow/rules/datasets.smk"
 include: "workflow/rules/features.smk"
 include: "workflow/rules/predictions.smk"
 include: "workflow/rules/tables.smk"
+include: "workflow/rules/selection.smk"
+include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/hooks.smk"
 

@@ -78,3 +78,19 @@ def test_talha_reaches_its_floor(real_task):
     assert after["n"] == 10_929
     assert before["accuracy"] < after["accuracy"]
     assert 0.955 <= after["accuracy"] < 0.98
+
+
+@pytest.mark.parametrize(
+    ("method", "task", "rough_check"),
+    [
+        ("chen", "hapt7", 0.843),
+        ("ataya", "hapt6", 0.900),
+        ("anderez", "hapt6", 0.892),
+        ("torres", "motionsense5", 0.809),
+    ],
+)
+def test_the_other_papers_land_near_a_separate_implementation(real_task, method, task, rough_check):
+    """Far below it suggests a bug, and far above it a leak."""
+    before, after = accuracies(real_task(task), method)
+    assert -0.03 <= after["accuracy"] - rough_check <= 0.05
+    assert (after["accuracy"] > before["accuracy"]) == (method == "ataya")

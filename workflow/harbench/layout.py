@@ -14,6 +14,7 @@ TABLES = RESULTS / "tables"
 FIGURES = RESULTS / "figures"
 REPORT = RESULTS / "report.html"
 PAPERS_INDEX = RESULTS / "papers" / "index.html"
+SELECTION_FIGURES = FIGURES / "selection"
 LOGS = Path("logs")
 SCORE_TABLES = ("scores", "subjects", "confusions")
 TEMPLATES = sorted((PACKAGE / "reporting" / "templates").glob("*"))

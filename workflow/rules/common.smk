@@ -5,6 +5,7 @@ from harbench import layout
 from harbench.datasets.catalog import DOWNLOADED
 from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import CUTS, PROTOCOLS
+from harbench.papers.catalog import PAPERS, PUBLISHED, Experiment
 from harbench.planning import resources as needs
 from harbench.planning.config import load_config
 from harbench.planning.plan import Plan, one_of
@@ -23,8 +24,16 @@ def as_json(value):
     return lambda wildcards: json.dumps(value(wildcards) if callable(value) else value)
 
 
+def reported_tables(*names):
+    return [
+        report(file, caption=f"../report/{name}.rst", category="Tables")
+        for name in names
+        for file in layout.table(name)
+    ]
+
+
 try:
-    plan = Plan(load_config(config), mode)
+    plan = Plan(load_config(config), mode, workflow.dag_settings and workflow.dag_settings.targets)
 except HarbenchError as error:
     sys.exit(f"error: {error}")
 
@@ -39,3 +48,4 @@ wildcard_constraints:
     method=one_of(plan.config.recipes),
     protocol=one_of(PROTOCOLS),
     cut=one_of(CUTS),
+    paper=one_of(PAPERS),

@@ -28,7 +28,8 @@ rule task_figures:
 
 rule report:
     input:
-        tables=rules.scores.output,
+        tables=rules.scores.output + rules.claims.output,
+        selection=rules.selection_tables.output if plan.config.section("selection")["run"] else [],
         figures=lambda wildcards: [layout.task_figures(task) for task in plan.tasks],
         code=code("jobs.report") + layout.TEMPLATES,
     output:

@@ -3,11 +3,7 @@ rule scores:
         results=lambda wildcards: plan.results(plan.runs),
         code=code("jobs.scores"),
     output:
-        [
-            report(file, caption=f"../report/{name}.rst", category="Tables")
-            for name in layout.SCORE_TABLES
-            for file in layout.table(name)
-        ],
+        reported_tables(*layout.SCORE_TABLES),
     log:
         "logs/scores.log",
     conda:

@@ -33,6 +33,29 @@ properties:
     additionalProperties: {type: object}
     description: Keyword arguments of a method's function, under the method's name.
     default: {}
+  selection:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      run:
+        type: boolean
+        description: Whether the default run includes the selection study.
+        default: true
+      k:
+        type: array
+        items: {type: integer, minimum: 1}
+        minItems: 1
+        description: The numbers of features that the study tries, capped at the bank's size.
+        default: [1, 2, 3, 5, 8, 12, 20, 30, 50, 80, 120, 200]
+  papers:
+    $ref: "#/$defs/names"
+    description: The papers that the `papers` target regenerates. `default` is all five.
+    default: default
+  paper_grid:
+    enum: [coarse, full]
+    description: Whether long sweeps take a coarse grid, or the paper's own.
+    default: coarse
   download:
     type: object
     additionalProperties: false

@@ -34,9 +34,11 @@ class Closing:
         return path.exists() and path.stat().st_mtime >= self.began - 1
 
     def _outcome(self) -> list[str]:
-        if not self._is_fresh(layout.REPORT):
-            return []
-        return [*leaderboard(), *self._warnings(), f"Report: {layout.REPORT.resolve()}"]
+        lines = [*leaderboard(), *self._warnings()] if self._is_fresh(layout.REPORT) else []
+        pages = {"Papers": layout.PAPERS_INDEX, "Report": layout.REPORT}
+        return lines + [
+            f"{k}: {page.resolve()}" for k, page in pages.items() if self._is_fresh(page)
+        ]
 
     def _warnings(self) -> list[str]:
         from harbench.datasets import store

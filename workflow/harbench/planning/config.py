@@ -12,6 +12,7 @@ from harbench.datasets.catalog import DEFAULT_TASKS, TASKS
 from harbench.errors import unknown
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.methods.registry import DEFAULT_METHODS, REGISTERED, Recipe
+from harbench.papers.catalog import PAPERS
 from harbench.planning.schema import checked, schema
 
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
@@ -25,6 +26,7 @@ class Config:
     """Those that `default` brought in, and that are left out when they cannot be reached."""
     methods: tuple[str, ...]
     protocols: tuple[str, ...]
+    papers: tuple[str, ...]
     recipes: Mapping[str, Recipe]
     known_tasks: tuple[str, ...]
 
@@ -59,6 +61,7 @@ def load_config(given: Mapping[str, Any]) -> Config:
         optional_tasks=tuple(task for task in tasks if task not in named),
         methods=_names(values, "methods", recipes, (*DEFAULT_METHODS,)),
         protocols=_names(values, "protocols", PROTOCOLS, ("loso",)),
+        papers=_names(values, "papers", PAPERS, PAPERS),
         recipes=recipes,
         known_tasks=known_tasks,
     )

@@ -13,6 +13,8 @@ from harbench.datasets import download
 from harbench.datasets.catalog import DOWNLOADED, relabelling
 from harbench.layout import Run
 from harbench.messages import to_terminal
+from harbench.papers.catalog import paper
+from harbench.papers.claims import CLAIMS
 from harbench.planning.config import Config
 from harbench.planning.sources import code
 
@@ -27,9 +29,12 @@ def one_of(names: Iterable[str]) -> str:
 class Plan:
     """Answers the rules' questions. Only `unreached` may use the network, in a real run alone."""
 
-    def __init__(self, config: Config, mode: Callable[[], Mode]) -> None:
+    def __init__(
+        self, config: Config, mode: Callable[[], Mode], targets: Iterable[str] | None = None
+    ) -> None:
         self.config = config
         self.mode = mode
+        self.targets = {str(target) for target in targets or ["all"]}
 
     @cached_property
     def unreached(self) -> dict[str, str]:
@@ -77,6 +82,31 @@ class Plan:
             for method in self.config.methods
         ]
 
+    @property
+    def claims(self) -> list[int]:
+        """The claims of the papers asked for, and those whose method and dataset are in the run."""
+        of_papers = {"papers", str(layout.PAPERS_INDEX)}
+        papers = self.config.papers if self.targets & of_papers else ()
+        tasks = self.tasks if self.targets - of_papers else []
+        datasets = {self.dataset(task) for task in tasks}
+        return [
+            at
+            for at, claim in enumerate(CLAIMS)
+            if claim.paper in papers
+            or (
+                claim.paper in self.config.methods and self.dataset(claim.loso.run.task) in datasets
+            )
+        ]
+
+    def claim_results(self) -> list[Path]:
+        claims = [CLAIMS[at] for at in self.claims]
+        findings = [experiment.result for claim in claims for experiment in claim.experiments]
+        return self.results([run for claim in claims for run in claim.runs]) + findings
+
+    def paper_results(self, name: str) -> list[Path]:
+        needed = paper(name)
+        return self.results(list(needed.runs)) + [each.result for each in needed.experiments]
+
     def archive(self, name: str) -> list[Path]:
         """Nothing for `watch`, which each job's own environment holds."""
         if name not in DOWNLOADED:
@@ -106,4 +136,8 @@ class Plan:
 
     def contents(self) -> dict[str, Any]:
         """What else the report shows."""
-        return {"config": self.config.values, "unreached": list(self.unreached)}
+        return {
+            "config": self.config.values,
+            "unreached": list(self.unreached),
+            "selection": self.tasks if self.config.section("selection")["run"] else [],
+        }

@@ -9,6 +9,7 @@ import yaml
 from harbench import layout
 from harbench.datasets.catalog import PUBLIC
 from harbench.evaluation.protocols import PROTOCOLS
+from harbench.files import read_json
 from harbench.reporting.pages import write_page
 from harbench.reporting.study import Study
 from harbench.reporting.tables import read_table
@@ -21,6 +22,7 @@ class Contents:
 
     config: dict[str, Any]
     unreached: list[str]
+    selection: list[str]
 
 
 def _table(name: str) -> pd.DataFrame:
@@ -46,6 +48,11 @@ def write_report(study: Study, contents: Contents) -> None:
         datasets={each.dataset.name: each.dataset for each in data.values()},
         boards=_leaderboards(),
         subjects=_table("subjects"),
+        claims=_table("claims"),
+        fisher_ranks_as_anova=all(
+            read_json(layout.selection(task))["fisher_ranks_as_anova"]
+            for task in contents.selection
+        ),
         contents=contents,
         config=yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),
         versions=versions(),

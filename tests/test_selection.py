@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from sklearn import decomposition, feature_selection
+from sklearn.datasets import make_classification
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler, StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from harbench.evaluation.selection_study import SHRINKAGE, stability, sweep
+from harbench.features.broad import Broad
+from harbench.features.extraction import extract
+from harbench.learners.base import seeded
+from harbench.selection.filters import Anova, ChiSquare, FisherScore
+from harbench.selection.projections import Pca, Svd
+from harbench.selection.registry import SELECTORS
+from harbench.selection.relieff import ReliefF
+from harbench.signals.windows import Window
+
+
+def problem(classes, weights=None):
+    return make_classification(
+        360, 12, n_informative=6, n_classes=classes, weights=weights, flip_y=0, random_state=0
+    )
+
+
+@parametrize_with_checks([kind(2) for kind in (Anova, FisherScore, ChiSquare, ReliefF, Pca, Svd)])
+def test_scikit_learns_conventions(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize("classes", [2, 3, 12])
+def test_anova_and_chi_square_equal_scikit_learn(classes):
+    X, y = problem(classes)
+    np.testing.assert_allclose(Anova().fit(X, y).scores_, feature_selection.f_classif(X, y)[0])
+    expected = feature_selection.chi2(MinMaxScaler().fit_transform(X), y)[0]
+    np.testing.assert_allclose(ChiSquare().fit(X, y).scores_, expected)
+    theirs = feature_selection.SelectKBest(k=4).fit_transform(X, y)
+    np.testing.assert_array_equal(Anova(4).fit_transform(X, y), theirs)
+    np.testing.assert_array_equal(FisherScore(4).fit_transform(X, y), theirs)
+
+
+def test_fisher_score_by_hand():
+    # Means 1 and 5 about 3: between is 2 * 4 + 2 * 4, and within is 4 * 1.
+    X = [[0, 0.1, 0], [2, 0.1, 0], [4, 0.1, 1], [6, 0.1, 1]]
+    assert list(FisherScore().fit(X, [0, 0, 1, 1]).scores_) == [4, 0, np.inf]
+
+
+def test_relieff_by_hand_weighs_misses_by_priors():
+    # Priors 1/2, 1/4 and 1/4 on a range of 10. With one neighbour, each row's misses less its hit:
+    # 0: (4 + 10) / 2 - 1, 1: (3 + 9) / 2 - 1, 4: 3 * 2/3 + 6 * 1/3, 10: 9 * 2/3 + 6 * 1/3.
+    scores = ReliefF(n_neighbors=1).fit([[0], [1], [4], [10]], [0, 0, 1, 2]).scores_
+    assert scores == pytest.approx([(6 + 5 + 4 + 8) / 10 / 4])
+
+
+@pytest.mark.parametrize("classes", [2, 3, 12])
+def test_relieff_equals_skrebate(classes):
+    from skrebate import ReliefF as Theirs
+
+    # skrebate weighs misses equally, which is the same thing only when classes are balanced.
+    X, y = problem(classes)
+    kind = "binary" if classes == 2 else "multiclass"
+    expected = Theirs(n_neighbors=10, label_type=kind).fit(X, y).feature_importances_
+    np.testing.assert_allclose(ReliefF().fit(X, y).scores_, expected, atol=1e-5)
+
+
+def test_relieff_equals_a_plain_version_with_twelve_uneven_classes():
+    X, y = problem(12, weights=[0.4, 0.2, 0.01, *[0.39 / 9] * 9])
+    unit, priors, expected = MinMaxScaler().fit_transform(X), np.bincount(y) / len(y), 0
+    for row in range(len(X)):
+        differences = np.abs(unit - unit[row])
+        ranked = [other for other in np.argsort(differences.sum(axis=1)) if other != row]
+        for label in range(12):
+            nearest = [other for other in ranked if y[other] == label][:10]
+            share = -1 if label == y[row] else priors[label] / (1 - priors[y[row]])
+            expected += share * differences[nearest].mean(axis=0) / len(X)
+    np.testing.assert_allclose(ReliefF().fit(X, y).scores_, expected, atol=1e-6)
+    sampled = ReliefF(n_targets=150, random_state=0).fit(X, y).scores_
+    assert np.corrcoef(sampled, expected)[0, 1] > 0.95
+
+
+def test_projections_equal_scikit_learn():
+    X = problem(3)[0] + 2
+    for ours, theirs in (
+        (Pca(4), make_pipeline(StandardScaler(), decomposition.PCA(4))),
+        (Svd(4), make_pipeline(StandardScaler(with_mean=False), decomposition.TruncatedSVD(4))),
+    ):
+        np.testing.assert_allclose(ours.fit_transform(X), theirs.fit_transform(X), atol=1e-7)
+
+
+def test_the_study_equals_a_pipeline_refitted_for_each_fold_and_k(cohort):
+    features = extract(cohort, Window(2.56), Broad(), "aligned")
+    X, y = features.X.astype(float), features.label
+    for name, swept in sweep(features, [2, 30], seed=0).items():
+        for k, ours in zip([2, 30], swept.predicted, strict=True):
+            plain = LinearDiscriminantAnalysis("lsqr", SHRINKAGE)
+            steps = make_pipeline(seeded(SELECTORS[name](k), 0), StandardScaler(), plain)
+            theirs = cross_val_predict(steps, X, y, groups=features.subject, cv=LeaveOneGroupOut())
+            np.testing.assert_array_equal(ours, theirs)
+
+
+def test_stability_by_hand():
+    assert stability(np.array([[0, 1, 2, 3], [1, 0, 3, 2]]), 2) == 1
+    assert stability(np.array([[0, 1, 2, 3], [0, 2, 1, 3]]), 2) == 0
+    assert stability(np.array([[0, 1, 2, 3], [2, 3, 0, 1]]), 2) == -1

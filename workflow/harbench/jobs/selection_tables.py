@@ -1,0 +1,15 @@
+"""Write the selection study's tables and figures."""
+
+from pathlib import Path
+
+from harbench.reporting.selection import selection_figure, selection_table
+from harbench.reporting.style import write_figure
+from harbench.reporting.tables import write_table
+
+
+def run(tasks: list[str], figures: Path) -> None:
+    table = selection_table(tasks)
+    write_table(table.drop(columns="stability"), "selection")
+    write_table(table.drop(columns=["accuracy", "macro_f1"]), "selection_stability")
+    for task in tasks:
+        write_figure(selection_figure(table, task), task, figures)
