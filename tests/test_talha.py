@@ -1,12 +1,22 @@
+import json
+
 import numpy as np
 import pytest
 from scipy import signal
+from sklearn import metrics
 
+from harbench.datasets.simulated import simulate
+from harbench.datasets.tasks import as_task
 from harbench.evaluation.folds import train
+from harbench.evaluation.scores import confusion, confusions
 from harbench.features.extraction import extract
 from harbench.learners.base import OnlyClass
 from harbench.methods.talha import talha
+from harbench.papers.catalog import Options
+from harbench.papers.talha.exhibits import group_scores
+from harbench.papers.talha.experiments import cutoff_sweep
 from harbench.smoothing.impulse import ImpulseCorrection
+from support import predictions_of
 
 
 def features_of(data, **settings):
@@ -44,3 +54,44 @@ def test_algorithm_2(given, corrected):
     assert (
         "".join(map(str, ImpulseCorrection().smooth(np.array(list(map(int, given)))))) == corrected
     )
+
+
+def test_a_narrow_band_of_a_wide_bank_is_the_narrow_bank(cohort):
+    wide, narrow = features_of(cohort, leaf_hz=25), features_of(cohort, leaf_hz=2.3)
+    root = train(wide, talha, np.arange(len(wide.X)), seed=0).classifier.root_
+    np.testing.assert_array_equal(wide.X[:, root.columns_], narrow.X)
+
+
+def test_scores_of_a_group_count_confusions_with_the_other_classes():
+    rng = np.random.default_rng(0)
+    truth = rng.integers(0, 4, 300)
+    predicted = np.where(rng.random(300) < 0.7, truth, rng.integers(0, 4, 300))
+    scores = group_scores(confusion(truth, predicted, 4), np.arange(4) < 3)
+    right, found, *_ = metrics.precision_recall_fscore_support(
+        truth, predicted, labels=[0, 1, 2], average="macro"
+    )
+    assert scores == pytest.approx(
+        {
+            "recall": 100 * found,
+            "precision": 100 * right,
+            "f_score": 200 / (1 / found + 1 / right),
+            "accuracy": 100 * (truth == predicted)[truth < 3].mean(),
+        }
+    )
+
+
+def test_the_full_sweep_at_the_papers_cutoff_is_the_ordinary_run():
+    cohort = as_task(simulate(subjects=2, recordings=1), "simulated")
+    points = cutoff_sweep(cohort, Options(grid="full"), "plain_1")["points"]
+    assert [point["cutoff_hz"] for point in points] == pytest.approx(np.arange(1, 65, 4) / 2.56)
+    run = predictions_of(cohort, "talha_plain", "loso_aligned")
+    assert points[2]["counts"] == confusions(run, cohort, "loso_aligned")[False].pooled.tolist()
+
+
+def test_the_coarse_sweep_thins_training_but_tests_every_window(cohort):
+    result = json.loads(json.dumps(cutoff_sweep(cohort, Options(), "log_0")))
+    method = talha(cohort.task)
+    labels = extract(cohort, method.window, method.bank, "aligned").label
+    assert result["points"][0]["cutoff_hz"] == 0
+    for point in result["points"]:
+        np.testing.assert_array_equal(np.sum(point["counts"], axis=1), np.bincount(labels))

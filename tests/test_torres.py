@@ -1,0 +1,139 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import linalg, signal
+
+from harbench.datasets.simulated import simulate
+from harbench.datasets.tasks import Task, as_task
+from harbench.evaluation import scores
+from harbench.evaluation.folds import train
+from harbench.features.bank import compute
+from harbench.features.extraction import extract
+from harbench.features.torres import Autoregressive, yule_walker
+from harbench.methods.torres import torres
+from harbench.papers.catalog import Options, published
+from harbench.papers.torres import experiments
+
+CLASSES = ("downstairs", "upstairs", "walking", "jogging", "static")
+TASK = Task("five", CLASSES, (*["dynamic"] * 4, "static"), 50, has_gyroscope=False)
+
+
+@pytest.fixture(scope="module")
+def pair():
+    return as_task(simulate(subjects=2, recordings=1, bout_seconds=25), "simulated")
+
+
+def described(samples, start, rate_hz=50):
+    pairs = [(samples, np.array([start]))]
+    names, values = next(compute(Autoregressive(), pairs, 5 * rate_hz, rate_hz))
+    return {name.partition(".")[2]: value for name, value in zip(names, values[0], strict=True)}
+
+
+def test_our_metrics_give_table_3():
+    table = published()["torres"]["table_3"]
+    counts = np.array(list(table["counts"].values())).T
+
+    def as_printed(fraction):
+        """The paper cuts percentages short: its 85.2 is 139 / 163, or 85.28."""
+        return (np.floor(1000 * fraction) / 10).tolist()
+
+    assert counts.sum(axis=1).tolist() == [150, 152, 161, 153, 161]
+    assert as_printed(scores.accuracy(counts)) == table["accuracy"] == 93.3
+    assert as_printed(scores.precision(counts)) == [100, 100, 93.6, 85.2, 88.3]
+    assert as_printed(scores.recall(counts)) == [100, 100, 91.9, 90.8, 84.4]
+
+
+def test_the_model_solves_the_yule_walker_equations():
+    series = signal.lfilter([1], [1, -0.9, 0.5], np.random.default_rng(0).normal(size=200))
+    series -= series.mean()
+    covariance = np.correlate(series, series, "full")[199:250]
+    expected = linalg.solve(linalg.toeplitz(covariance[:-1]), covariance[1:])
+    np.testing.assert_allclose(yule_walker(series[None], 50)[0], expected, atol=1e-9)
+
+
+def test_table_1_follows_the_papers_steps_one_by_one():
+    samples = np.random.default_rng(0).normal([0, 0, 1], 0.3, (1000, 3))
+    even = [np.interp(np.arange(600) / 40, np.arange(1000) / 50, axis) for axis in samples.T]
+    body = signal.lfilter(*signal.butter(1, 0.3, "highpass", fs=40), even)
+    window = np.linalg.norm(signal.lfilter(np.ones(3) / 3, 1, body), axis=0)[400:]
+    expected = {"mean": window.mean(), "std": window.std()}
+    expected |= {f"p{k}": np.percentile(window, k, method="weibull") for k in (25, 50, 75, 95)}
+    features = described(samples, start=500)
+    assert {name: features[name] for name in expected} == pytest.approx(expected, rel=1e-3)
+    assert len(features) == 56
+
+
+def test_features_do_not_depend_on_how_the_phone_is_turned():
+    rng = np.random.default_rng(0)
+    samples, turn = rng.normal([0, 0, 1], 0.3, (500, 3)), linalg.qr(rng.normal(size=(3, 3)))[0]
+    assert described(samples @ turn, 250) == pytest.approx(described(samples, 250), abs=1e-4)
+
+
+def test_the_cascade_is_table_2():
+    names = [f"body_mag.{name}" for name in described(np.ones((250, 3)), 0)]
+    y = np.arange(200) % 5
+    X = np.random.default_rng(0).normal(y[:, None], 0.1, (200, len(names)))
+    cascade = torres(TASK).classifier.set_params(
+        perceptron__random_state=0, network__random_state=0
+    )
+    level, found = cascade.fit(X, y, names).first_, []
+    while not isinstance(level, int):
+        shapes = [weights.shape for weights, _ in level.network.layers_]
+        found.append((CLASSES[level.claimed], names[level.columns[0]], shapes))
+        level = level.passed
+    # The projection onto 25 components is folded into the first layer's weights.
+    assert found == [
+        ("static", "body_mag.std", [(2, 1)]),
+        ("jogging", "body_mag.std", [(2, 1)]),
+        ("walking", "body_mag.std", [(51, 2), (2, 1)]),
+        ("upstairs", "body_mag.p95", [(51, 2), (2, 1)]),
+    ]
+    assert CLASSES[level] == "downstairs"
+
+    # A level that is never reached may be missing.
+    cascade.first_ = replace(cascade.first_, passed=replace(cascade.first_.passed, network=None))
+    assert set(cascade.predict(X[y == 4])) == {4}
+
+
+def test_folds_within_a_user_spread_every_class():
+    labels = np.repeat([0, 1, 2], [40, 13, 3])
+    fold = experiments.stratified_folds(labels, np.random.default_rng(0))
+    for label in range(3):
+        assert np.ptp(np.bincount(fold[labels == label], minlength=10)) <= 1
+
+
+def test_within_user_holds_out_each_window_of_one_user_once(pair, monkeypatch):
+    trainings = []
+
+    def watched(features, build, rows, seed):
+        trainings.append(rows)
+        return train(features, build, rows, seed)
+
+    monkeypatch.setattr(experiments, "train", watched)
+    result = json.loads(json.dumps(experiments.within_user(pair, Options())))
+    method = torres(pair.task)
+    subject = extract(pair, method.window, method.bank, "aligned").subject
+    assert all(len(set(subject[rows])) == 1 for rows in trainings)
+    assert np.bincount(np.concatenate(trainings)).tolist() == [9] * len(subject)
+    pooled = np.sum(result["counts_by_user"], axis=0)
+    assert result["accuracy"] == pytest.approx(pooled.trace() / len(subject))
+
+
+def test_the_other_experiments_score_the_right_windows(pair):
+    def run(name):
+        return json.loads(json.dumps(getattr(experiments, name)(pair, Options())))
+
+    def truths(result):
+        return np.sum(result["counts_by_user"], axis=2).tolist()
+
+    method = torres(pair.task)
+    features = extract(pair, method.window, method.bank, "aligned")
+    own = [np.bincount(features.label[features.subject == s], minlength=8).tolist() for s in (0, 1)]
+    assert [truths(result) for result in run("baselines").values()] == [own] * 3
+    assert truths(run("transfer")) == own[::-1]
+    assert run("feature_space")["label"] == features.label.tolist()
+    spent = run("stage_times")["milliseconds"]
+    assert spent.keys() == published()["torres"]["table_5"]["Galaxy S"].keys()
+    assert spent["of_which_ar"] <= spent["features"]
