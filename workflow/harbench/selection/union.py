@@ -9,6 +9,7 @@ from harbench.selection.filters import ChiSquare, FisherScore, Selector
 from harbench.selection.relieff import ReliefF
 
 RELIEF_TARGETS = 384
+FILTERS = ("relieff", "fisher", "chi2")
 
 
 def take_turns(orders: Sequence[Array]) -> list[int]:
@@ -21,7 +22,10 @@ def take_turns(orders: Sequence[Array]) -> list[int]:
 
 
 class FilterUnion(Selector):
-    """`k` features in all, taken in turn from Relief-F, Fisher score and chi-square."""
+    """`k` features in all, taken in turn from Relief-F, Fisher score and chi-square.
+
+    After `fit`, `rankings_` is (filters, features): each of `FILTERS`' own order, best first.
+    """
 
     def __init__(self, k: int = 30, random_state: int | None = None) -> None:
         self.k = k
@@ -30,4 +34,5 @@ class FilterUnion(Selector):
     def _scores(self, X: Array, index: Array) -> Array:
         relief = ReliefF(n_targets=RELIEF_TARGETS, random_state=self.random_state)
         orders = [each.fit(X, index).order_ for each in (relief, FisherScore(), ChiSquare())]
+        self.rankings_ = np.array(orders)
         return -np.argsort(take_turns(orders)).astype(float)

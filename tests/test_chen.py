@@ -1,0 +1,143 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+from sklearn.feature_selection import chi2, f_classif
+from sklearn.metrics import brier_score_loss
+from sklearn.preprocessing import minmax_scale
+
+from harbench.datasets.simulated import simulate
+from harbench.datasets.tasks import as_task
+from harbench.errors import HarbenchError
+from harbench.features.bank import compute
+from harbench.features.chen import TimeAndFrequency
+from harbench.methods.chen import chen
+from harbench.papers.catalog import Options, published
+from harbench.papers.chen import FILTER_TITLES, experiments
+from harbench.papers.chen.split import OwnSplit
+from harbench.selection.union import FILTERS, FilterUnion, take_turns
+
+
+@pytest.fixture(scope="module")
+def thirty():
+    return as_task(simulate(subjects=30, recordings=1, bout_seconds=4), "simulated")
+
+
+@pytest.fixture(scope="module")
+def headline(thirty):
+    return experiments.own_split(thirty, Options())
+
+
+def described(samples):
+    names, values = next(compute(TimeAndFrequency(), [(samples, np.array([1000]))], 128, 50))
+    return dict(zip(names, values[0], strict=True))
+
+
+def with_noise_for(data, subjects):
+    rng = np.random.default_rng(0)
+    recordings = tuple(
+        replace(each, samples=rng.normal(size=each.samples.shape).astype(np.float32))
+        if int(each.subject) in subjects
+        else each
+        for each in data.dataset.recordings
+    )
+    return replace(data, dataset=replace(data.dataset, recordings=recordings))
+
+
+def test_a_filter_takes_its_next_feature_where_rankings_overlap():
+    orders = np.array([[0, 1, 2, 3, 4], [0, 3, 1, 2, 4], [3, 0, 4, 2, 1]])
+    assert take_turns(orders) == [0, 3, 4, 1, 2]
+
+
+def test_the_union_keeps_each_ranking_under_its_name():
+    rng = np.random.default_rng(0)
+    y = np.arange(120) % 3
+    X = rng.normal(size=(120, 12)) + y[:, None] * rng.uniform(0, 2, 12)
+    union = FilterUnion(k=3, random_state=0).fit(X, y)
+    rankings = dict(zip(FILTERS, union.rankings_.tolist(), strict=True))
+    assert rankings["fisher"] == np.argsort(-f_classif(X, y)[0]).tolist()
+    assert rankings["chi2"] == np.argsort(-chi2(minmax_scale(X), y)[0]).tolist()
+    assert {order[0] for order in rankings.values()} <= set(union.get_support(indices=True))
+    assert tuple(FILTER_TITLES) == FILTERS
+
+
+def test_two_classes_get_three_features_and_more_get_thirty(cohort):
+    two = replace(cohort.task, classes=("basic", "transition"), kinds=("dynamic", "transition"))
+    assert [chen(task).classifier["select"].k for task in (two, cohort.task)] == [3, 30]
+
+
+def test_the_bank_holds_every_feature_that_the_paper_names():
+    paper, features = published()["chen"], described(np.ones((2000, 6)))
+    assert len(set(paper["table_5"]["features"])) == 30
+    assert {*paper["table_5"]["features"], *paper["section_2_3"]["features"]} <= set(features)
+    assert (len(features), len(described(np.ones((2000, 3))))) == (662, 435)
+
+
+def test_a_tone_is_parted_from_gravity_and_gyroscope_bias():
+    tone_hz = 4 * 50 / 128
+    samples = np.tile([0.0, 0, 1, 0.2, 0, 0], (2000, 1))
+    samples[:, 0] = 0.5 * np.sin(2 * np.pi * tone_hz * np.arange(2000) / 50)
+    features = described(samples)
+    assert features["tGravityMag.mean"] == pytest.approx(1, abs=1e-3)
+    assert features["tGyro_x.mean"] == pytest.approx(0, abs=1e-3)
+    assert features["tAccBody_x.rms"] == pytest.approx(0.5 / np.sqrt(2), rel=0.01)
+    assert features["tAccAng.maximum"] == pytest.approx(np.arctan(0.5), rel=0.03)
+    assert features["fAcc_x.max_frequency_hz"] == tone_hz
+    size = np.abs(np.fft.rfft(samples[1000:1128, 0]))
+    assert features["fAcc_x.maximum"] == pytest.approx(size.max(), rel=0.01)
+    assert features["fAcc_x.skewness"] == pytest.approx(stats.skew(size), rel=0.01)
+
+
+def test_brier_scores_agree_with_scikit_learn():
+    rng = np.random.default_rng(0)
+    sure, truth = rng.dirichlet(np.ones(3), 50), rng.integers(3, size=50)
+    expected = [[brier_score_loss(truth == true, p) for true in range(3)] for p in sure.T]
+    np.testing.assert_allclose(experiments.brier_matrix(sure, truth), expected)
+
+
+def test_own_split_scores_the_last_four_subjects(thirty, headline):
+    windows = sum(
+        max(0, (span.stop - span.start - 128) // 64 + 1)
+        for each in thirty.dataset.recordings[26:]
+        for span in each.spans
+    )
+    assert json.loads(json.dumps(headline)) == headline
+    assert np.sum(headline["confusion"]) == windows
+    assert headline["accuracy"] == np.trace(headline["confusion"]) / windows
+    assert headline["accuracy"] > 0.5
+
+
+def test_only_the_first_fifteen_subjects_select(thirty, headline):
+    changed = experiments.own_split(with_noise_for(thirty, range(16, 31)), Options())
+    assert changed["selected"] == headline["selected"]
+
+
+def test_only_subjects_16_to_26_train(thirty):
+    answers = []
+    for data in (thirty, with_noise_for(thirty, [*range(1, 16), *range(27, 31)])):
+        split, columns = OwnSplit.of(data, 0), np.arange(30)
+        answers.append(split.fit(split.svm(), columns).predict_proba(np.eye(30)))
+    np.testing.assert_allclose(*answers)
+
+
+def test_the_split_refuses_other_subjects(cohort):
+    with pytest.raises(HarbenchError, match="subjects named 1 to 30"):
+        experiments.own_split(cohort, Options())
+
+
+def test_the_tables_and_the_grid_pass_through_the_registered_method(thirty, headline, monkeypatch):
+    results = experiments.classifiers(thirty, Options())["results"]
+    assert results[0]["confusion"] == headline["confusion"]
+    monkeypatch.setitem(experiments.PENALTIES, ("rbf", "coarse"), (100.0,))
+    monkeypatch.setitem(experiments.GAMMAS, "coarse", (0.001,))
+    (cell,) = experiments.kernel_grid(thirty, Options(), "rbf")["cells"]
+    assert cell["test"] == headline["accuracy"]
+
+
+def test_a_feature_curve_ends_with_the_whole_bank(thirty, headline, monkeypatch):
+    monkeypatch.setitem(experiments.FEATURE_COUNTS, "coarse", (1, 5000))
+    curve = experiments.feature_count(thirty, Options(), "fisher")
+    assert curve["sizes"] == [1, headline["features"]]
+    assert curve["train"][0] < curve["train"][1]

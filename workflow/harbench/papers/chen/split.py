@@ -1,0 +1,67 @@
+"""The division of subjects in section 4.1, and the method's two steps fitted on their parts."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harbench.arrays import Array
+from harbench.datasets.tasks import TaskData
+from harbench.errors import HarbenchError
+from harbench.evaluation.scores import confusion
+from harbench.features.extraction import FeatureSet, extract
+from harbench.learners.base import Estimator, fitted, seeded
+from harbench.methods.registry import Recipe
+
+SELECTING, TRAINING, TESTING = range(1, 16), range(16, 27), range(27, 31)
+VALIDATING = range(27, 30)
+
+
+@dataclass(frozen=True)
+class OwnSplit:
+    """Aligned windows, each one's subject number, and the filters fitted on `SELECTING`."""
+
+    features: FeatureSet
+    subject: Array
+    selector: Estimator
+    seed: int
+
+    @classmethod
+    def of(cls, data: TaskData, seed: int) -> "OwnSplit":
+        if data.dataset.subjects != [str(each) for each in (*SELECTING, *TRAINING, *TESTING)]:
+            raise HarbenchError(
+                f"Chen's split needs subjects named 1 to 30, which {data.task.name} does not "
+                "have. Run it on a HAPT task."
+            )
+        method = Recipe.named("chen")(data.task)
+        features = extract(data, method.window, method.bank, "aligned")
+        subject = features.subject + 1
+        rows = np.isin(subject, SELECTING)
+        selector = seeded(method.classifier["select"], seed)
+        return cls(features, subject, selector.fit(features.X[rows], features.label[rows]), seed)
+
+    @property
+    def selected(self) -> Array:
+        return np.asarray(self.selector.get_support(indices=True))
+
+    def svm(self, **settings: Any) -> Estimator:
+        """The registered method's classifying step, unfitted."""
+        return Recipe.named("chen", settings)(self.features.task).classifier["classify"]
+
+    def windows(self, subjects: range | list[int], columns: Array) -> tuple[Array, Array]:
+        rows = np.isin(self.subject, subjects)
+        return self.features.X[np.ix_(rows, columns)], self.features.label[rows]
+
+    def fit(
+        self, classifier: Estimator, columns: Array, subjects: range | list[int] = TRAINING
+    ) -> Estimator:
+        groups = self.subject[np.isin(self.subject, subjects)]
+        X, y = self.windows(subjects, columns)
+        return fitted(seeded(classifier, self.seed), X, y, groups=groups)
+
+    def counts(
+        self, model: Estimator, columns: Array, subjects: range | list[int] = TESTING
+    ) -> Array:
+        """The confusion matrix, with the truth in rows."""
+        X, y = self.windows(subjects, columns)
+        return confusion(y, model.predict(X), len(self.features.task.classes))
