@@ -33,7 +33,10 @@ def anderez(
     refine: bool = True,
     search_windows: int = 4000,
 ) -> Method:
-    """Fig. 2, with the parameters that win in Tables 1 to 3."""
+    """Fig. 2, with the parameters that win in Tables 1 to 3, bar the SVM's gamma.
+
+    The paper's 0.1 is too narrow a kernel for standardised features; ours is one over their number.
+    """
     learner = {
         "forest": Forest(n_estimators=40, max_features="log2"),
         "knn": make_pipeline(StandardScaler(), KNeighborsClassifier(5)),

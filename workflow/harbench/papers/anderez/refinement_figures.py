@@ -1,0 +1,53 @@
+"""Figs. 5 to 9, each a panel per source."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from harbench.reporting.style import colour, new_figure
+
+ROW_INCHES = 0.16
+
+
+def _panels(rows: list[int], margin_inches: float) -> tuple[Figure, list[Axes]]:
+    figure = new_figure(6.4, 0.3 + ROW_INCHES * sum(rows) + margin_inches * len(rows))
+    return figure, list(figure.subplots(len(rows), height_ratios=rows, squeeze=False)[:, 0])
+
+
+def confusion_panels(matrices: dict[str, pd.DataFrame]) -> Figure:
+    """Counts with the truth in rows, shaded by their share of the row."""
+    figure, panels = _panels([len(each) for each in matrices.values()], 1.05)
+    for axes, (source, matrix) in zip(panels, matrices.items(), strict=True):
+        counts = matrix.to_numpy()
+        share = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+        axes.imshow(share, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        for row, column in zip(*np.nonzero(counts), strict=True):
+            ink = "white" if share[row, column] > 0.55 else "black"
+            axes.text(column, row, counts[row, column], ha="center", va="center", color=ink, size=8)
+        slanted: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
+        axes.set_xticks(range(matrix.shape[1]), matrix.columns, size=8, **slanted)
+        axes.set_yticks(range(len(matrix)), matrix.index, size=8)
+        axes.set(xlabel="Predicted (windows)", ylabel="True", title=source)
+        axes.spines[:].set_visible(False)
+    return figure
+
+
+def gain_panels(before: pd.DataFrame, after: pd.DataFrame) -> Figure:
+    """The accuracy columns of two tables that have the same rows."""
+    sources = before.assign(after=after["accuracy"]).groupby("source", sort=False)
+    figure, panels = _panels([len(rows) + 1 for _, rows in sources], 0.55)
+    lowest = min(before["accuracy"].min(), after["accuracy"].min())
+    for axes, (source, rows) in zip(panels, sources, strict=True):
+        at = np.arange(len(rows))
+        axes.hlines(at, rows["accuracy"], rows["after"], color="#BBBBBB")
+        axes.plot(rows["accuracy"], at, "ko", fillstyle="none", markersize=7, label="Before")
+        axes.plot(rows["after"], at, "o", color=colour("anderez"), markersize=4.5, label="After")
+        axes.set_yticks(at, rows["activity"], size=8)
+        axes.set(xlim=(lowest - 2, 101), ylim=(len(rows), -1), title=source)
+        axes.grid(axis="x")
+    panels[-1].set_xlabel("Accuracy (%)")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
