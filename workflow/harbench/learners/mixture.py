@@ -31,5 +31,6 @@ class MixtureBayes(Classifier):
 
     def predict_proba(self, X: Array) -> Array:
         X = self._checked(X)
-        likelihoods = [mixture.score_samples(self.scaling_(X)) for mixture in self.mixtures_]
+        points = self.scaling_(X)
+        likelihoods = [mixture.score_samples(points) for mixture in self.mixtures_]
         return np.asarray(softmax(np.column_stack(likelihoods) + self.log_priors_, axis=1))

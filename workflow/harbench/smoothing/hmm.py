@@ -31,9 +31,10 @@ class Hmm:
     def fit(
         cls, batch: Array, real: Array, states: int, components: int, seed: int, rounds: int = 10
     ) -> "Hmm":
-        """Baum and Welch's algorithm, from means at randomly drawn observations."""
+        """Baum and Welch's algorithm, from means at observations drawn far apart."""
         points = batch[real]
-        means = points[np.random.default_rng(seed).integers(len(points), size=(states, components))]
+        drawn = _spread(points, states * components, np.random.default_rng(seed))
+        means = drawn.reshape(states, components, -1)
         model = cls(
             np.full(states, 1 / states),
             _shares(np.eye(states) + 1 / states),
@@ -88,6 +89,20 @@ class Hmm:
         variances = np.maximum(share @ batch[real] ** 2 / mass - means**2, VARIANCE_FLOOR)
         start, transitions = _shares(state[:, 0].sum(axis=0)), _shares(moves * self.transitions)
         return Hmm(start, transitions, _shares(mass[..., 0]), means, variances)
+
+
+def _spread(points: Array, count: int, rng: np.random.Generator) -> Array:
+    """The seeding of k-means++.
+
+    Most of an activity's confidences can be the very same vector. A uniform draw would then start
+    every component at one point, and Baum and Welch's algorithm never parts equal components.
+    """
+    drawn, gaps = [], np.full(len(points), np.inf)
+    for _ in range(count):
+        chances = gaps / gaps.sum() if 0 < gaps.sum() < np.inf else None
+        drawn.append(points[rng.choice(len(points), p=chances)])
+        gaps = np.minimum(gaps, np.square(points - drawn[-1]).sum(axis=1))
+    return np.array(drawn)
 
 
 def _shares(counts: Array) -> Array:
