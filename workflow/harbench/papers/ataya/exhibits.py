@@ -24,7 +24,8 @@ def exhibits(stored: Stored) -> Iterator[Exhibit]:
             task,
             accuracies(results, stored.published["table_1"]),
             f"{PROTOCOL} The paper keeps the HMM setting that tests best, which leaks; here each "
-            "fold chooses on its training subjects, and the commonest choice is shown."
+            "fold chooses on its training subjects, and the commonest choice is shown. An HMM "
+            "gives a whole block one label, which costs accuracy where bouts are short."
             + _thinning(results),
             decimals=1,
         )
