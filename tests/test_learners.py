@@ -18,6 +18,7 @@ from harbench.learners import lda, trees
 from harbench.learners.boosting import BoostedTrees
 from harbench.learners.calibration import Calibrated
 from harbench.learners.forest import Forest
+from harbench.learners.moments import MomentCache
 from harbench.learners.networks import PcaNetwork, Perceptron
 from harbench.learners.svm import Svm
 
@@ -92,7 +93,7 @@ def test_lda_equals_scikit_learn():
 def test_cached_moments_give_the_plain_fit(subjects):
     groups = np.arange(len(X)) * subjects // len(X)
     y = np.where((Y == 4) & (groups > 0), 3, Y)
-    cache = lda.MomentCache(subjects, 5)
+    cache = MomentCache(subjects)
     for subject in (1, 0, 5):
         rows = groups != subject
         cached = lda.ShrinkageLda().fit(X[rows], y[rows], groups[rows], cache)

@@ -7,6 +7,7 @@ rule papers:
 rule experiment:
     input:
         dataset=lambda wildcards: plan.dataset(wildcards.task),
+        published=PUBLISHED,
         code=lambda wildcards: code(
             "jobs.experiment",
             f"papers.{wildcards.paper}.experiments",

@@ -18,7 +18,7 @@ from harbench.evaluation.protocols import PROTOCOLS
 from harbench.evaluation.splits import TRAINING_ONLY, assign_folds, sequences
 from harbench.features.extraction import FeatureSet
 from harbench.learners.base import Estimator, fitted, probabilities, seeded, subject_folds
-from harbench.learners.lda import MomentCache
+from harbench.learners.moments import MomentCache
 from harbench.methods.base import Method
 from harbench.smoothing.base import Sequences, Smoother
 
@@ -137,7 +137,7 @@ def run_folds(
     predicted, smoothed = np.full((2, len(fold)), -1)
     has_probabilities = hasattr(build(features.task).classifier, "predict_proba")
     wide = np.zeros((len(fold), len(classes)), dtype=np.float32)
-    cache = MomentCache(len(features.subjects), len(classes)) if by_subject else None
+    cache = MomentCache(len(features.subjects)) if by_subject else None
     reported = time.monotonic()
     for done, number in enumerate(chosen, 1):
         with timings.of("train_s"):

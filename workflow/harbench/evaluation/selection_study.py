@@ -8,7 +8,7 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.features.extraction import FeatureSet
 from harbench.learners.base import seeded
-from harbench.learners.lda import MomentCache
+from harbench.learners.moments import MomentCache
 from harbench.selection.registry import SELECTORS
 
 SHRINKAGE = 0.05
@@ -28,7 +28,7 @@ def sweep(features: FeatureSet, ks: Sequence[int], seed: int) -> dict[str, Sweep
     A fold ranks once per selector, and every k reads its classifier off one set of moments.
     """
     subjects = np.unique(features.subject)
-    cache = MomentCache(len(features.subjects), len(features.task.classes))
+    cache = MomentCache(len(features.subjects))
     sweeps = {
         name: Sweep(
             np.empty((len(subjects), len(features.names)), dtype=int),
@@ -40,13 +40,14 @@ def sweep(features: FeatureSet, ks: Sequence[int], seed: int) -> dict[str, Sweep
         test = features.subject == subject
         rows = ~test & (features.label >= 0)
         X, y, unseen = features.X[rows], features.label[rows], features.X[test]
-        moments = cache.moments("study", X, y, features.subject[rows])
+        first, second = cache.halves(X.astype(float), y, features.subject[rows])
+        moments = first + second
         for name, selector in SELECTORS.items():
             order = sweeps[name].orders[fold] = seeded(selector(1), seed).fit(X, y).order_
             for at, k in enumerate(ks):
-                weights, offsets = moments.subset(order[:k]).discriminant(SHRINKAGE)
+                classes, weights, offsets = moments.subset(order[:k]).discriminant(SHRINKAGE)
                 margins = unseen[:, order[:k]] @ weights + offsets
-                sweeps[name].predicted[at, test] = margins.argmax(axis=1)
+                sweeps[name].predicted[at, test] = classes[margins.argmax(axis=1)]
     return sweeps
 
 

@@ -1,125 +1,88 @@
-"""Linear discriminant analysis from moments that are computed once per subject."""
+"""Shrinkage linear discriminant analysis that knows which rows came from which subject."""
 
-import time
-from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
-from scipy import linalg
+from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
 from harbench.arrays import Array
 from harbench.learners.base import Classifier
+from harbench.learners.moments import MomentCache, Moments
 
-MAX_BLOCKS = 32
-
-
-@dataclass(frozen=True)
-class Moments:
-    """Counts (classes,), means (classes, features) and within-class scatter (features, features)."""
-
-    counts: Array
-    means: Array
-    scatter: Array
-
-    @classmethod
-    def of(cls, X: Array, index: Array, n_classes: int) -> "Moments":
-        means, centred = np.zeros((n_classes, X.shape[1])), X.astype(np.float64)
-        for label in np.unique(index):
-            means[label] = centred[index == label].mean(axis=0)
-        centred -= means[index]
-        return cls(np.bincount(index, minlength=n_classes), means, centred.T @ centred)
-
-    @classmethod
-    def pooled(cls, parts: list["Moments"]) -> "Moments":
-        counts, means = np.array([p.counts for p in parts]), np.array([p.means for p in parts])
-        total = counts.sum(axis=0)
-        mean = np.einsum("pc,pcf->cf", counts, means) / np.maximum(total, 1)[:, None]
-        between = (np.sqrt(counts)[..., None] * (means - mean))[counts > 0]
-        scatter = between.T @ between
-        for part in parts:
-            scatter += part.scatter
-        return cls(total, mean, scatter)
-
-    def subset(self, columns: Array) -> "Moments":
-        return Moments(self.counts, self.means[:, columns], self.scatter[np.ix_(columns, columns)])
-
-    def discriminant(self, shrinkage: float) -> tuple[Array, Array]:
-        """Weights (features, classes) and offsets, as shrinkage LDA on standardised features."""
-        priors = self.counts / self.counts.sum()
-        centre = priors @ self.means
-        means, within = self.means - centre, self.scatter / self.counts.sum()
-        spread = np.sqrt(within.diagonal() + priors @ means**2)
-        scale = np.where(spread > 1e-12 * np.maximum(np.abs(centre), 1), spread, 1.0)
-        means /= scale
-        within /= scale
-        within /= scale[:, None]
-        ridge = shrinkage * within.trace() / len(within) + 1e-12
-        within *= 1 - shrinkage
-        within[np.diag_indices_from(within)] += ridge
-        factor = linalg.cho_factor(within.T, overwrite_a=True, check_finite=False)
-        solved = linalg.cho_solve(factor, means.T, check_finite=False)
-        with np.errstate(divide="ignore"):
-            offsets = np.log(priors) - 0.5 * (means.T * solved).sum(axis=0)
-        weights = solved / scale[:, None]
-        return weights, offsets - centre @ weights
-
-
-@dataclass
-class MomentCache:
-    """Each subject's moments, kept between folds that split one feature matrix by subject.
-
-    A fold adds up its own training subjects' moments. It never subtracts from a grand total, so
-    not even a rounding error of the test subject reaches it. With many subjects, neighbours share
-    a block, which bounds the memory; a block that a fold breaks is computed afresh.
-    """
-
-    n_subjects: int
-    n_classes: int
-    seconds_saved: float = 0.0
-    _blocks: dict[tuple[str, int], tuple[Moments, float]] = field(default_factory=dict)
-
-    def moments(self, name: str, X: Array, y: Array, groups: Array) -> Moments:
-        """Of all rows, which are sorted by subject. `name` tells apart different matrices."""
-        size = -(-self.n_subjects // MAX_BLOCKS)
-        firsts = np.arange(0, self.n_subjects, size)
-        borders = np.append(np.searchsorted(groups, firsts), len(groups))
-        parts = []
-        for first, start, stop in zip(firsts, borders[:-1], borders[1:], strict=True):
-            whole = len(np.unique(groups[start:stop])) == min(size, self.n_subjects - first)
-            if whole and (name, first) in self._blocks:
-                part, seconds = self._blocks[name, first]
-                self.seconds_saved += seconds
-            else:
-                began = time.process_time()
-                part = Moments.of(X[start:stop], y[start:stop], self.n_classes)
-                if whole:
-                    self._blocks[name, first] = (part, time.process_time() - began)
-            parts.append(part)
-        return Moments.pooled(parts)
+TEMPERATURE_ROWS = 2000
+TEMPERATURES = (1.0, 300.0)
 
 
 class ShrinkageLda(Classifier):
-    """The classifier of a `StandardScaler` and `LinearDiscriminantAnalysis("lsqr", shrinkage)`."""
+    """By default, a `StandardScaler` and then `LinearDiscriminantAnalysis("lsqr", shrinkage)`.
 
-    def __init__(self, shrinkage: float = 0.05) -> None:
+    `shrinkage=None` grows with features per training row. `balance` and `subject_weight` are
+    explained in `Moments`. With `calibrate`, margins are divided by the temperature under which
+    each half of the training subjects best predicts the other.
+    """
+
+    def __init__(
+        self,
+        shrinkage: float | None = None,
+        balance: float = 0,
+        subject_weight: float = 1,
+        calibrate: bool = False,
+    ) -> None:
         self.shrinkage = shrinkage
+        self.balance = balance
+        self.subject_weight = subject_weight
+        self.calibrate = calibrate
 
     def fit(
         self, X: Array, y: Array, groups: Array | None = None, cache: MomentCache | None = None
     ) -> Self:
         X, index = self._start_fit(X, y)
         if cache is None or groups is None:
-            moments = Moments.of(X, index, len(self.classes_))
-        else:
-            moments = cache.moments("lda", X, y, groups)
-        weights, offsets = moments.discriminant(self.shrinkage)
-        seen = moments.counts > 0
-        self.weights_, self.offsets_ = weights[:, seen], offsets[seen]
+            groups = np.unique(np.zeros(len(X)) if groups is None else groups, return_inverse=True)[
+                1
+            ]
+            order = np.argsort(groups, kind="stable")
+            X, y, groups, cache = (
+                X[order],
+                index[order],
+                groups[order],
+                MomentCache(groups.max() + 1),
+            )
+        self.shrinkage_ = self.shrinkage
+        if self.shrinkage is None:
+            self.shrinkage_ = min(0.02 + 0.25 * X.shape[1] / len(X), 0.5)
+        first, second = cache.halves(X, y, groups, self.balance)
+        _, self.weights_, self.offsets_ = self._solve(first + second)
+        self.temperature_ = 1.0
+        if self.calibrate:
+            border = np.searchsorted(groups, cache.middle)
+            trials = [(first, X[border:], y[border:]), (second, X[:border], y[:border])]
+            self.temperature_ = self._temperature(trials if 0 < border < len(X) else [])
         return self
+
+    def _solve(self, moments: Moments) -> tuple[Array, Array, Array]:
+        return moments.discriminant(float(self.shrinkage_ or 0), self.subject_weight)
+
+    def _temperature(self, trials: list[tuple[Moments, Array, Array]]) -> float:
+        """The one of least Brier score; with a single training subject, the range's midpoint."""
+        scored = []
+        for moments, X, y in trials:
+            classes, weights, offsets = self._solve(moments)
+            rows = slice(None, None, -(-len(X) // TEMPERATURE_ROWS))
+            scored.append((X[rows] @ weights + offsets, y[rows, None] == classes))
+        bounds = np.log(TEMPERATURES)
+
+        def brier(log_temperature: float) -> float:
+            errors = (softmax(m / np.exp(log_temperature), axis=1) - truth for m, truth in scored)
+            return sum(np.square(error).sum() for error in errors)
+
+        if not scored:
+            return float(np.exp(bounds.mean()))
+        return float(np.exp(minimize_scalar(brier, bounds=bounds, options={"xatol": 0.02}).x))
 
     def class_margins(self, X: Array) -> Array:
         return np.asarray(self._checked(X) @ self.weights_ + self.offsets_)
 
     def predict_proba(self, X: Array) -> Array:
-        return np.asarray(softmax(self.class_margins(X), axis=1))
+        return np.asarray(softmax(self.class_margins(X) / self.temperature_, axis=1))

@@ -18,9 +18,10 @@ BUILT_IN = tuple(
         each.stem for each in Path(__file__).parent.glob("*.py") if each.stem not in _NOT_METHODS
     )
 )
-DEFAULT_METHODS = ("talha", "torres", "ataya", "chen", "anderez", "xgboost")
+DEFAULT_METHODS = ("talha", "torres", "ataya", "chen", "anderez", "xgboost", "house")
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "talha_plain": ("talha", {"energy": "plain"}),
+    "house_causal": ("house", {"causal": True}),
     "anderez_unrefined": ("anderez", {"refine": False}),
 }
 REGISTERED = (*BUILT_IN, *VARIANTS)

@@ -65,7 +65,7 @@ def _both(
 CLAIMS = (
     Claim(
         "talha",
-        "Accuracy on unseen subjects (hapt7)",
+        "Accuracy on unseen subjects; ours counts all seven classes (hapt7)",
         ("table_1", "loso", "accuracy"),
         *_both("hapt7", "talha"),
     ),

@@ -24,7 +24,7 @@ def write_exhibits(name: str, folder: Path) -> None:
     for exhibit in importlib.import_module(f"harbench.papers.{name}.exhibits").exhibits(stored):
         data = exhibit.task
         if private:
-            data += " stands in for the paper's private data: not a like-for-like reproduction"
+            data += " stands in for the paper's own data: not a like-for-like reproduction"
         if isinstance(exhibit.content, pd.DataFrame):
             write_table(exhibit.content, exhibit.name, folder, exhibit.decimals, data=data)
         else:

@@ -105,7 +105,9 @@ class Plan:
 
     def paper_results(self, name: str) -> list[Path]:
         needed = paper(name)
-        return self.results(list(needed.runs)) + [each.result for each in needed.experiments]
+        datasets = dict.fromkeys(self.dataset(each.task) for each in needed.experiments)
+        findings = [each.result for each in needed.experiments]
+        return [*datasets, *findings, *self.results(list(needed.runs))]
 
     def archive(self, name: str) -> list[Path]:
         """Nothing for `watch`, which each job's own environment holds."""

@@ -48,6 +48,16 @@ def median(values: Array, samples: int) -> Array:
     return np.stack([ndimage.median_filter(row, samples, mode="nearest") for row in values])
 
 
+def bell_average(values: Array, seconds: float, rate_hz: float, causal: bool) -> Array:
+    """A Hann-weighted running mean on (channels, n), centred on each sample or ending at it."""
+    half = int(seconds * rate_hz / 2)
+    weights = np.hanning(2 * half + 3)[1:-1]
+    origin, mode = (half, "nearest") if causal else (0, "mirror")
+    return np.asarray(
+        ndimage.correlate1d(values, weights / weights.sum(), mode=mode, origin=origin)
+    )
+
+
 def derivative(values: Array, rate_hz: float) -> Array:
     """The backward difference per second; zero at the first sample."""
     return np.diff(values, prepend=values[..., :1]) * np.float32(rate_hz)

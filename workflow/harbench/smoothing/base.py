@@ -9,6 +9,12 @@ from sklearn.base import BaseEstimator
 
 from harbench.arrays import Array
 
+Step = Callable[[Array, Array | None, bool], Array]
+"""Takes the next predictions, their probabilities and whether the sequence ends with them.
+
+Returns the labels that have become final.
+"""
+
 
 @dataclass(frozen=True)
 class Sequences:
@@ -31,6 +37,10 @@ class Smoother(BaseEstimator, ABC):
 
     def fit(self, training: Sequences) -> Self:
         return self
+
+    def stream(self) -> Step | None:
+        """A fresh decoder that gives what `smooth` gives, piece by piece; None if there is none."""
+        return None
 
     @abstractmethod
     def smooth(self, predicted: Array, probabilities: Array | None) -> Array:

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from harbench.arrays import Array
-from harbench.smoothing.base import Sequences, Smoother
+from harbench.smoothing.base import Sequences, Smoother, Step
 
 
 def transition_counts(sequences: list[Array], n_classes: int) -> Array:
@@ -56,3 +56,28 @@ class Viterbi(Smoother):
 
     def smooth(self, predicted: Array, probabilities: Array | None) -> Array:
         return viterbi(self.log_evidence(predicted, probabilities), self.log_transitions_)
+
+
+class ForwardViterbi(Viterbi):
+    """The causal form: each window takes the end of the likeliest path so far, and keeps it."""
+
+    @property
+    def lag_windows(self) -> float:
+        return 0
+
+    def stream(self) -> Step:
+        best: Array | None = None
+
+        def step(predicted: Array, probabilities: Array | None, last: bool) -> Array:
+            nonlocal best
+            labels = np.empty(len(predicted), dtype=int)
+            for at, evidence in enumerate(self.log_evidence(predicted, probabilities)):
+                if best is not None:
+                    evidence += (best[:, None] + self.log_transitions_).max(axis=0)
+                best, labels[at] = evidence - evidence.max(), evidence.argmax()
+            return labels
+
+        return step
+
+    def smooth(self, predicted: Array, probabilities: Array | None) -> Array:
+        return self.stream()(predicted, probabilities, True)
