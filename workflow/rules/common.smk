@@ -25,11 +25,8 @@ def as_json(value):
 
 
 def reported_tables(*names):
-    return [
-        report(file, caption=f"../report/{name}.rst", category="Tables")
-        for name in names
-        for file in layout.table(name)
-    ]
+    files = [(file, f"../report/{name}.rst") for name in names for file in layout.table(name)]
+    return [report(file, caption=caption, category="Tables") for file, caption in files]
 
 
 try:
