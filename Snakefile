@@ -23,6 +23,7 @@ include: "workflow/rules/predictions.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/selection.smk"
 include: "workflow/rules/papers.smk"
+include: "workflow/rules/audit.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/hooks.smk"
 

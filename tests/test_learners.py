@@ -15,9 +15,11 @@ from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from harbench.learners import lda, trees
+from harbench.learners.blend import Blend
 from harbench.learners.boosting import BoostedTrees
 from harbench.learners.calibration import Calibrated
 from harbench.learners.forest import Forest
+from harbench.learners.kernel_ridge import KernelRidge
 from harbench.learners.moments import MomentCache
 from harbench.learners.networks import PcaNetwork, Perceptron
 from harbench.learners.svm import Svm
@@ -35,6 +37,8 @@ TRAIN, TEST = slice(1200), slice(1200, None)
         Calibrated(Svm(), "isotonic"),
         Perceptron(),
         PcaNetwork(),
+        KernelRidge(),
+        Blend(lda.ShrinkageLda(), KernelRidge()),
     ]
 )
 def test_scikit_learns_conventions(estimator, check):

@@ -94,3 +94,19 @@ def test_the_other_papers_land_near_a_separate_implementation(real_task, method,
     before, after = accuracies(real_task(task), method)
     assert -0.03 <= after["accuracy"] - rough_check <= 0.05
     assert (after["accuracy"] > before["accuracy"]) == (method == "ataya")
+
+
+@pytest.mark.parametrize(
+    ("task", "protocol", "score", "smoothed", "target"),
+    [
+        ("hapt12", "arena", "fold_macro_f1", False, 0.915),
+        ("motionsense", "arena", "fold_macro_f1", False, 0.965),
+        ("usc_had", "arena", "fold_macro_f1", False, 0.87),
+        ("hapt7", "loso_aligned", "accuracy", True, 0.992),
+        ("hmp", "loso", "accuracy", False, 0.65),
+    ],
+)
+def test_house_reaches_its_targets(real_task, task, protocol, score, smoothed, target):
+    data = real_task(task)
+    counts = confusions(predictions_of(data, "house", protocol), data, protocol)[smoothed]
+    assert counts.scores()[score] >= target

@@ -15,8 +15,10 @@ FIGURES = RESULTS / "figures"
 REPORT = RESULTS / "report.html"
 PAPERS_INDEX = RESULTS / "papers" / "index.html"
 SELECTION_FIGURES = FIGURES / "selection"
+OVERVIEW_FIGURES = FIGURES / "overview"
+COST = RESULTS / "cost"
 LOGS = Path("logs")
-SCORE_TABLES = ("scores", "subjects", "confusions")
+SCORE_TABLES = ("scores", "leaderboard", "comparisons", "ranks", "subjects", "confusions")
 TEMPLATES = sorted((PACKAGE / "reporting" / "templates").glob("*"))
 
 

@@ -26,11 +26,43 @@ rule task_figures:
         "{params.job} task_figures --log {log:q} --study {params.study:q}"
 
 
+rule overview:
+    input:
+        tables=rules.scores.output,
+        timings=lambda wildcards: plan.timings(),
+        code=code("jobs.overview"),
+    output:
+        figures=report(
+            directory(layout.OVERVIEW_FIGURES),
+            patterns=["{name}.png"],
+            caption="../report/overview.rst",
+            category="Figures",
+            subcategory="All tasks",
+        ),
+        cost=directory(layout.COST),
+    log:
+        "logs/overview.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=needs.memory(500),
+        runtime=needs.minutes(5),
+    params:
+        job=JOB,
+        study=as_json(lambda wildcards: plan.study()),
+    message:
+        "Draw the overview and tabulate costs"
+    shell:
+        "{params.job} overview --log {log:q} --study {params.study:q} --figures {output.figures:q}"
+
+
 rule report:
     input:
         tables=rules.scores.output + rules.claims.output,
         selection=rules.selection_tables.output if plan.config.section("selection")["run"] else [],
         figures=lambda wildcards: [layout.task_figures(task) for task in plan.tasks],
+        overview=rules.overview.output,
+        published=PUBLISHED,
         code=code("jobs.report") + layout.TEMPLATES,
     output:
         report(layout.REPORT, caption="../report/report.rst", category="Report"),

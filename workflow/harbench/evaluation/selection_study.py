@@ -40,8 +40,7 @@ def sweep(features: FeatureSet, ks: Sequence[int], seed: int) -> dict[str, Sweep
         test = features.subject == subject
         rows = ~test & (features.label >= 0)
         X, y, unseen = features.X[rows], features.label[rows], features.X[test]
-        first, second = cache.halves(X.astype(float), y, features.subject[rows])
-        moments = first + second
+        moments = cache.moments(X.astype(float), y, features.subject[rows])
         for name, selector in SELECTORS.items():
             order = sweeps[name].orders[fold] = seeded(selector(1), seed).fit(X, y).order_
             for at, k in enumerate(ks):

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, permutations, product
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from harbench.arrays import Array
 from harbench.features.bank import Bank, Frames
 from harbench.features.statistics import Features, Series, ratio
 from harbench.signals.filters import angle, bell_average, derivative, magnitude, with_magnitude
 
-GRAVITY_SECONDS = 2.4
+GRAVITY_SECONDS = 4.0
 JERK_SECONDS = 0.06
 CONTEXT_SECONDS = 6.0
 MOTIONS = [
@@ -52,6 +53,7 @@ class House(Bank):
         vectors = {"body": acc - gravity, "jerk": change(acc)}
         if gyro is not None:
             vectors |= {"gyro": gyro, "spin": change(gyro)}
+            signals |= _swing(acc, gyro, up, rate_hz, self.causal)
         for name, axes in vectors.items():
             along = (axes * up).sum(axis=0)
             signals[name] = with_magnitude(axes)
@@ -70,11 +72,23 @@ class House(Bank):
             "coupling": _coupling(axes) | _correlations(motion),
             "free": _coupling(free),
         }
+        if "swing" in frames.signals:
+            steady = frames.cut("swing", "lift", "glide")
+            groups["swing"] = _shape(steady) | _coupling(steady) | steady.correlations(range(7))
         if self.context:
             groups["context"] = _context(frames, acc, self.causal)
         return {
             f"{group}/{k}": v for group, features in groups.items() for k, v in features.items()
         }
+
+
+def _swing(acc: Array, gyro: Array, up: Array, rate_hz: float, causal: bool) -> dict[str, Array]:
+    """The limb's angle about its mean pose, and acceleration with that rotation undone."""
+    turned = np.cumsum(gyro, axis=1, dtype=np.float64) / rate_hz
+    swing = (turned - bell_average(turned, GRAVITY_SECONDS / 2, rate_hz, causal)).astype(np.float32)
+    steady = Rotation.from_rotvec(swing.T).apply(acc.T).T.astype(np.float32)
+    lift = (steady * up).sum(axis=0)
+    return {"swing": swing, "lift": lift[None], "glide": steady - lift * up}
 
 
 def _log(values: Array, floor: float = 1e-4) -> Array:

@@ -18,16 +18,15 @@ def run(dataset: Path, task: str, cut: str, recipe: Recipe, output: Path, timing
     seconds = time.process_time() - began
     features.save(output)
     window, bank = windowing(method.window, method.bank, cut)
-    waits_s = bank.reach_seconds[1]
-    if method.smoother:
-        waits_s += method.smoother.lag_windows * features.hop_seconds
+    delay_s = window.seconds + bank.reach_seconds[1]
+    lag_s = method.smoother.lag_windows * features.hop_seconds if method.smoother else 0
     write_json(
         timings,
         {
             "features_s": seconds,
             "windows": len(features.X),
             "features": len(features.names),
-            "window_s": window.seconds,
-            "waits_s": waits_s,
+            "delay_s": delay_s,
+            "smoothed_delay_s": delay_s + lag_s,
         },
     )

@@ -1,11 +1,14 @@
 """Write the tables of scores."""
 
-from harbench.reporting import score_tables
+from harbench.reporting import score_tables, statistics_tables
 from harbench.reporting.study import Study
 from harbench.reporting.tables import write_table
 
 
 def run(study: Study) -> None:
     write_table(score_tables.scores(study), "scores")
+    write_table(statistics_tables.leaderboard(study), "leaderboard")
+    write_table(statistics_tables.comparisons(study), "comparisons")
+    write_table(statistics_tables.ranks(study), "ranks")
     write_table(score_tables.subjects(study), "subjects")
     write_table(score_tables.confusions(study), "confusions")

@@ -93,11 +93,11 @@ class MomentCache:
     seconds_saved: float = 0.0
     _kept: dict[tuple[int, int], tuple[Moments, float]] = field(default_factory=dict)
 
-    def halves(self, X: Array, y: Array, groups: Array, balance: float = 0) -> list[Moments]:
-        """Of the subjects below `middle`, and of the rest. Rows are sorted by subject."""
+    def moments(self, X: Array, y: Array, groups: Array, balance: float = 0) -> Moments:
+        """Of all the rows, which are sorted by subject."""
         present = np.bincount(groups, minlength=self.n_subjects) > 0
 
-        def moments(first: int, last: int) -> Moments:
+        def of_range(first: int, last: int) -> Moments:
             whole = present[first:last].all()
             if whole and (first, last) in self._kept:
                 self.seconds_saved += self._kept[first, last][1]
@@ -108,16 +108,10 @@ class MomentCache:
                 made = Moments.of(X[rows], y[rows], groups[rows], balance)
             else:
                 ranges = ((first, (first + last) // 2), ((first + last) // 2, last))
-                parts = [moments(a, b) for a, b in ranges if present[a:b].any()] or [
-                    moments(*ranges[0])
-                ]
+                parts = [of_range(a, b) for a, b in ranges if present[a:b].any()]
                 made = sum(parts[1:], parts[0])
             if whole:
                 self._kept[first, last] = (made, time.process_time() + self.seconds_saved - began)
             return made
 
-        return [moments(0, self.middle), moments(self.middle, self.n_subjects)]
-
-    @property
-    def middle(self) -> int:
-        return self.n_subjects // 2
+        return of_range(0, self.n_subjects)

@@ -1,7 +1,9 @@
-"""Our own method: a wide bank, a linear model that discounts what varies by person, and Viterbi."""
+"""Our own method: a wide bank, a linear and a kernel model blended, and Viterbi."""
 
 from harbench.datasets.tasks import Task
 from harbench.features.house import House
+from harbench.learners.blend import Blend
+from harbench.learners.kernel_ridge import KernelRidge
 from harbench.learners.lda import ShrinkageLda
 from harbench.methods.base import Method
 from harbench.signals.windows import Window
@@ -13,6 +15,6 @@ def house(task: Task, *, causal: bool = False, context: bool = True) -> Method:
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
         bank=House(context, looks_ahead=not causal),
-        classifier=ShrinkageLda(balance=0.5, subject_weight=2, calibrate=True),
+        classifier=Blend(ShrinkageLda(balance=0.3, subject_weight=1.5), KernelRidge()),
         smoother=ForwardViterbi() if causal else Viterbi(confidence_floor=1e-4),
     )

@@ -35,7 +35,11 @@ class Closing:
 
     def _outcome(self) -> list[str]:
         lines = [*leaderboard(), *self._warnings()] if self._is_fresh(layout.REPORT) else []
-        pages = {"Papers": layout.PAPERS_INDEX, "Report": layout.REPORT}
+        pages = {
+            "Audit": layout.figure("audit")[0],
+            "Papers": layout.PAPERS_INDEX,
+            "Report": layout.REPORT,
+        }
         return lines + [
             f"{k}: {page.resolve()}" for k, page in pages.items() if self._is_fresh(page)
         ]

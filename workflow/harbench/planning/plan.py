@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
 from harbench import layout
 from harbench.datasets import download
 from harbench.datasets.catalog import DOWNLOADED, relabelling
+from harbench.evaluation.protocols import PROTOCOLS
 from harbench.layout import Run
 from harbench.messages import to_terminal
 from harbench.papers.catalog import paper
@@ -73,14 +75,20 @@ class Plan:
     def tasks(self) -> list[str]:
         return [t for t in self.config.tasks if relabelling(t).dataset not in self.unreached]
 
+    def _runs(self, protocols: Iterable[str]) -> list[Run]:
+        return [Run(*each) for each in product(self.tasks, protocols, self.config.methods)]
+
     @property
     def runs(self) -> list[Run]:
-        return [
-            Run(task, protocol, method)
-            for task in self.tasks
-            for protocol in self.config.protocols
-            for method in self.config.methods
-        ]
+        return self._runs(self.config.protocols)
+
+    @property
+    def audit_runs(self) -> list[Run]:
+        return self._runs(("loso", "loso_aligned", "random"))
+
+    def timings(self) -> list[Path]:
+        banks = (layout.feature_timings(t, PROTOCOLS[p].cut, m) for t, p, m in self.runs)
+        return [*dict.fromkeys(banks), *(run.timings for run in self.runs)]
 
     @property
     def claims(self) -> list[int]:

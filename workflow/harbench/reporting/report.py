@@ -10,6 +10,9 @@ from harbench import layout
 from harbench.datasets.catalog import PUBLIC
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.files import read_json
+from harbench.papers.catalog import published
+from harbench.reporting import findings
+from harbench.reporting.overview_figures import by_mean_accuracy
 from harbench.reporting.pages import write_page
 from harbench.reporting.study import Study
 from harbench.reporting.tables import read_table
@@ -29,26 +32,33 @@ def _table(name: str) -> pd.DataFrame:
     return read_table(layout.table(name)[0])
 
 
-def _leaderboards() -> pd.DataFrame:
-    """A row per run, best first, with the unsmoothed scores in columns ending in _raw."""
-    scores, key = _table("scores"), ["task", "protocol", "method"]
-    both = scores[scores["smoothed"]].merge(
-        scores[~scores["smoothed"]], on=key, suffixes=("", "_raw")
-    )
-    return both.sort_values("accuracy", ascending=False, kind="stable")
+def _rows(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    return table[(table[list(wanted)] == pd.Series(wanted)).all(axis=1)]
 
 
 def write_report(study: Study, contents: Contents) -> None:
     data = {task: study.data(task) for task in study.tasks}
+    board = _table("leaderboard").sort_values("accuracy", ascending=False, kind="stable")
+    tests, claims = _table("comparisons"), _table("claims")
+    shown = {"protocol": study.protocol, "smoothed": True}
+    overall = _rows(board[board["task"].isin(study.real_tasks)], **shown)
     write_page(
         "report.html",
         layout.REPORT,
         study=study,
         data=data,
         datasets={each.dataset.name: each.dataset for each in data.values()},
-        boards=_leaderboards(),
+        board=board,
+        overall=overall,
+        methods=by_mean_accuracy(overall),
+        tests=tests,
+        sentences=findings.summary(overall, _rows(tests, **shown), claims),
+        cost=read_table(layout.table("cost", layout.COST)[0]),
+        arena=published()["arena"],
+        rows=_rows,
+        findings=findings,
         subjects=_table("subjects"),
-        claims=_table("claims"),
+        claims=claims,
         fisher_ranks_as_anova=all(
             read_json(layout.selection(task))["fisher_ranks_as_anova"]
             for task in contents.selection

@@ -29,6 +29,11 @@ class Study:
         return list(dict.fromkeys(run.task for run in self.runs))
 
     @property
+    def real_tasks(self) -> list[str]:
+        """Simulated data stays out of everything that spans tasks."""
+        return [task for task in self.tasks if not self.data(task).dataset.card.simulated]
+
+    @property
     def protocol(self) -> str:
         return headline(run.protocol for run in self.runs)
 

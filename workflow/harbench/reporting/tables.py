@@ -29,7 +29,17 @@ _LATEX = str.maketrans(
         "\r": " ",
     }
 )
-_TEXT_COLUMNS = ("task", "method", "subject", "label", "predicted", "activity", "dataset")
+_TEXT_COLUMNS = (
+    "task",
+    "method",
+    "other",
+    "subject",
+    "worst_subject",
+    "label",
+    "predicted",
+    "activity",
+    "dataset",
+)
 
 
 def shown(value: Any, decimals: int) -> str:

@@ -1,0 +1,91 @@
+"""The report of a real dataset, in a real browser, and the audit beside it."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import Workspace
+
+pytestmark = pytest.mark.xdist_group("report")
+METHODS = ["talha", "torres", "ataya"]
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("report") / "study")
+    workspace.configure(tasks=["watch"], methods=METHODS).run("all", "audit")
+    return workspace
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    if not program:
+        pytest.skip("neither chromium nor google-chrome is on the PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
+
+
+@pytest.mark.parametrize("width", [375, 1280])
+def test_the_page_is_self_contained_and_fits_the_screen(finished, browser, width):
+    page, requests = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
+    page.on("request", lambda request: requests.append(request.url))
+    address = (finished / "results/report.html").as_uri()
+    page.goto(address)
+    best = finished.table("scores").query("smoothed").nlargest(1, "accuracy").iloc[0]
+    answer = page.locator("#findings li").first
+    assert answer.inner_text() == f"{best.method} scores highest: {best.accuracy:.1%} on watch."
+    assert answer.bounding_box()["y"] < 300
+    for summary in page.locator("summary").all():
+        summary.click()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(
+        "document.images.length > 6 && [...document.images].every(i => i.naturalWidth && i.alt)"
+    )
+    assert page.evaluate("[...document.links].every(a => document.getElementById(a.hash.slice(1)))")
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_every_score_lies_in_its_interval(finished):
+    board = finished.table("leaderboard")
+    for score in ("accuracy", "macro_f1", "balanced_accuracy", "fold_macro_f1"):
+        assert (board[score] == finished.table("scores")[score]).all()
+        assert board[score].between(board[f"{score}_low"], board[f"{score}_high"], "neither").all()
+    worst = finished.table("subjects").groupby(["method", "smoothed"], sort=False).accuracy.min()
+    assert list(board.worst_accuracy) == list(worst)
+
+
+def test_the_selection_and_claims_tables_have_their_columns(finished):
+    selection, claims = finished.table("selection"), finished.table("claims")
+    assert " ".join(selection.columns) == "task selector k accuracy macro_f1"
+    assert set(selection.selector) == {"anova", "relieff", "fisher", "chi2"}
+    assert " ".join(claims.columns) == "paper claim published reproduced loso same_data"
+    assert claims.published.between(0, 1).all()
+    assert claims.reproduced.isna().all()
+    assert "ranked the features identically" in (finished / "results/report.html").read_text()
+
+
+def test_the_audit_shows_the_leak_and_votes_as_a_plain_count_does(finished, real_task):
+    audit = finished.table("audit").set_index(["effect", "method"])
+    assert (audit.gap["shuffled_windows"][["talha", "ataya"]] > 0.03).all()
+    predictions = pd.read_parquet(finished / "results/predictions/watch/loso/talha.parquet")
+    right = 0
+    for recording in real_task("watch").dataset.recordings:
+        own = predictions[predictions.recording == recording.name]
+        centres = ((own.start + own.stop - 1) / 2).to_numpy()
+        nearest = np.abs(np.arange(len(recording))[:, None] - centres).argmin(axis=1)
+        right += len(recording) * (
+            own.predicted.iloc[nearest].mode()[0] == recording.spans[0].activity
+        )
+    assert audit.flattered["known_boundaries", "talha"] == pytest.approx(right / 244_102, abs=1e-6)
+
+
+def test_a_dry_run_of_one_paper_plans_no_other(workspace):
+    plan = workspace.run("--dry-run", "papers", "--config", "papers=[chen]")
+    assert "Experiment own_split of chen" in plan
+    assert not [name for name in ("talha", "torres", "ataya", "anderez") if f"of {name}" in plan]

@@ -1,0 +1,72 @@
+"""Uncertainty with the subject as the unit, since one person's windows are not independent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from harbench.arrays import Array
+
+LEVEL = 0.95
+ALPHA = 0.05
+RESAMPLES = 2000
+
+
+def interval(
+    units: Array, score: Callable[[Array], Array], seed: int, resamples: int = RESAMPLES
+) -> tuple[float, float]:
+    """A bootstrap interval of a score of the sum over `units` (the first axis).
+
+    Plain percentiles are too narrow for a dozen subjects, so the tails are moved out to where
+    Student's t would put them (the expanded percentile interval).
+    """
+    n = len(units)
+    if n < 2:
+        return float("nan"), float("nan")
+    drawn = np.random.default_rng(seed).multinomial(n, np.full(n, 1 / n), size=resamples)
+    tail = stats.norm.cdf(np.sqrt(n / (n - 1)) * stats.t.ppf((1 - LEVEL) / 2, n - 1))
+    low, high = np.quantile(score(np.tensordot(drawn.astype(float), units, 1)), [tail, 1 - tail])
+    return float(low), float(high)
+
+
+@dataclass(frozen=True)
+class SignedRank:
+    p: float
+    effect: float
+    """The rank-biserial correlation: 1 when every subject favours the first method, -1 when none."""
+
+
+def signed_rank(differences: Array) -> SignedRank:
+    """Wilcoxon's two-sided test, exact even with ties. Differences of zero are dropped."""
+    differences = differences[differences != 0]
+    if not len(differences):
+        return SignedRank(1.0, 0.0)
+    twice_ranks = np.rint(2 * stats.rankdata(np.abs(differences))).astype(int)
+    total, positive = twice_ranks.sum(), twice_ranks[differences > 0].sum()
+    chances = np.zeros(min(positive, total - positive) + 1)
+    chances[0] = 1
+    for rank in twice_ranks:
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return SignedRank(min(1.0, 2 * float(chances.sum())), float(2 * positive / total - 1))
+
+
+def holm(p: Array) -> Array:
+    """P-values adjusted so that the chance of any false finding among them stays under alpha."""
+    order, adjusted = np.argsort(p), np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def mean_ranks(scores: Array) -> Array:
+    """Of each method, from (tasks, methods) scores. The best has rank 1."""
+    return np.asarray(stats.rankdata(-scores, axis=1).mean(axis=0))
+
+
+def critical_difference(tasks: int, methods: int) -> float:
+    """Nemenyi's: mean ranks that differ by less cannot be told apart."""
+    if methods < 2:
+        return float("nan")
+    spread = stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / np.sqrt(2)
+    return float(spread * np.sqrt(methods * (methods + 1) / (6 * tasks)))

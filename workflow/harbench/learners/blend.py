@@ -1,0 +1,75 @@
+"""A linear and a kernel classifier as one, with calibrated confidences."""
+
+from typing import Self
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import softmax
+from sklearn.base import clone
+
+from harbench.arrays import Array
+from harbench.learners.base import Classifier, Estimator, fitted
+from harbench.learners.calibration import margins
+from harbench.learners.moments import MomentCache
+
+TRIAL_ROWS = 1000
+TEMPERATURES = (1.0, 400.0)
+
+
+class Blend(Classifier):
+    """The softmax of `linear`'s margins plus `kernel_weight` times `kernel`'s, over a temperature.
+
+    The temperature is the one of least Brier score when each half of the training subjects
+    predicts the other. It changes no window's class, only how much the smoother trusts it.
+    """
+
+    def __init__(self, linear: Estimator, kernel: Estimator, kernel_weight: float = 100) -> None:
+        self.linear = linear
+        self.kernel = kernel
+        self.kernel_weight = kernel_weight
+
+    def fit(
+        self, X: Array, y: Array, groups: Array | None = None, cache: MomentCache | None = None
+    ) -> Self:
+        X, index = self._start_fit(X, y)
+        y = index if cache is None else y
+        self.models_ = [
+            fitted(m, X, y, groups=groups, cache=cache) for m in (self.linear, self.kernel)
+        ]
+        bounds = np.log(TEMPERATURES)
+        self.temperature_ = float(np.exp(bounds.mean()))
+        if groups is None or len(subjects := np.unique(groups)) < 2:
+            return self
+        first = groups < subjects[len(subjects) // 2]
+        trials = [self._trial(X, y, groups, half, cache) for half in (first, ~first)]
+
+        def brier(log_temperature: float) -> float:
+            errors = (softmax(m / np.exp(log_temperature), axis=1) - truth for m, truth in trials)
+            return sum(np.square(error).sum() for error in errors)
+
+        self.temperature_ = float(np.exp(minimize_scalar(brier, bounds=bounds).x))
+        return self
+
+    def _trial(
+        self, X: Array, y: Array, groups: Array, half: Array, cache: MomentCache | None
+    ) -> tuple[Array, Array]:
+        """Margins and one-hot truth on some rows outside `half`, from models fitted inside it."""
+        small = clone(self.kernel).set_params(landmarks=TRIAL_ROWS)
+        inside = (X[half], y[half])
+        models = [
+            fitted(m, *inside, groups=groups[half], cache=cache) for m in (self.linear, small)
+        ]
+        rows = np.flatnonzero(~half)
+        rows = rows[:: -(-len(rows) // TRIAL_ROWS)]
+        return self._margins(models, X[rows]), y[rows, None] == models[0].classes_
+
+    def _margins(self, models: list[Estimator], X: Array) -> Array:
+        linear, kernel = models
+        total = margins(linear, X)
+        seen = np.searchsorted(linear.classes_, kernel.classes_)
+        total[:, seen] += self.kernel_weight * margins(kernel, X)
+        return total
+
+    def predict_proba(self, X: Array) -> Array:
+        X = self._checked(X)
+        return np.asarray(softmax(self._margins(self.models_, X) / self.temperature_, axis=1))

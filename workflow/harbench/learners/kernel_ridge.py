@@ -1,0 +1,64 @@
+"""Least-squares classification with an RBF kernel, on a bounded number of training windows."""
+
+from typing import Self
+
+import numpy as np
+from scipy import linalg
+
+from harbench.arrays import Array
+from harbench.learners.base import Classifier, Scaling
+
+CLIP = 4.0
+BLOCK = 1024
+
+
+class KernelRidge(Classifier):
+    """Ridge regression of one-hot classes on at most `landmarks` rows, so its cost has a ceiling.
+
+    The rows are evenly spaced in time, and denser where a subject has little of a class.
+    Features are standardised and clipped; `gamma` is per feature.
+    """
+
+    def __init__(self, landmarks: int = 4000, gamma: float = 0.7, ridge: float = 0.03) -> None:
+        self.landmarks = landmarks
+        self.gamma = gamma
+        self.ridge = ridge
+
+    def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
+        X, index = self._start_fit(X, y)
+        if len(X) > self.landmarks:
+            subject = 0 if groups is None else np.unique(groups, return_inverse=True)[1]
+            cell = subject * len(self.classes_) + index
+            reach = np.cumsum(np.bincount(cell)[cell] ** -0.7)
+            steps = np.linspace(0, reach[-1], self.landmarks, endpoint=False)
+            rows = np.unique(np.searchsorted(reach, steps))
+            X, index = X[rows], index[rows]
+        scaling = Scaling.of(X)
+        self.scaling_ = Scaling(scaling.mean.astype(X.dtype), scaling.scale.astype(X.dtype))
+        self.points_ = self._points(X)
+        self.norms_ = np.einsum("ij,ij->i", self.points_, self.points_)
+        kernel = self._kernel(self.points_)
+        kernel[np.diag_indices_from(kernel)] += self.ridge
+        factor = linalg.cho_factor(kernel.T, lower=True, overwrite_a=True, check_finite=False)
+        targets = np.eye(len(self.classes_), dtype=X.dtype)[index]
+        self.weights_ = linalg.cho_solve(factor, targets, check_finite=False)
+        return self
+
+    def _points(self, X: Array) -> Array:
+        return np.clip(self.scaling_(X), -CLIP, CLIP)
+
+    def _kernel(self, points: Array) -> Array:
+        exponent = points @ self.points_.T
+        exponent -= self.norms_ / 2
+        exponent -= np.einsum("ij,ij->i", points, points)[:, None] / 2
+        exponent *= 2 * self.gamma / points.shape[1]
+        return np.asarray(np.exp(exponent, out=exponent))
+
+    def class_margins(self, X: Array) -> Array:
+        X = self._checked(X)
+        blocks = (X[at : at + BLOCK] for at in range(0, len(X), BLOCK))
+        return np.vstack([self._kernel(self._points(block)) @ self.weights_ for block in blocks])
+
+    def predict(self, X: Array) -> Array:
+        best = self.class_margins(X).argmax(axis=1)
+        return np.asarray(self.classes_[best])

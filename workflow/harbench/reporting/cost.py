@@ -1,0 +1,30 @@
+"""What each method costs. These are measurements of one machine, kept apart from the tables."""
+
+import pandas as pd
+
+from harbench import layout
+from harbench.evaluation.protocols import PROTOCOLS
+from harbench.files import read_json
+from harbench.reporting.study import Study
+
+
+def cost_table(study: Study) -> pd.DataFrame:
+    """Processor time on one core. A delay runs from a window's first sample to its label."""
+    rows = []
+    for run in study.runs:
+        bank = read_json(layout.feature_timings(run.task, PROTOCOLS[run.protocol].cut, run.method))
+        spent = read_json(run.timings)
+        rows.append(
+            run._asdict()
+            | {
+                "features": bank["features"],
+                "train_s": spent["train_s"] / spent["folds"],
+                "features_ms_per_window": 1e3 * bank["features_s"] / bank["windows"],
+                "classify_ms_per_window": 1e3 * spent["classify_s"] / spent["windows"],
+                "smooth_ms_per_window": 1e3 * spent["smooth_s"] / spent["windows"],
+                "model_kb": spent["model_bytes"] / spent["folds"] / 1e3,
+                "delay_s": bank["delay_s"],
+                "smoothed_delay_s": bank["smoothed_delay_s"],
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,88 @@
+"""The figures that span tasks. Each is drawn from the rows of a table."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from harbench.reporting.style import MARKERS, colour, new_figure
+
+
+def by_mean_accuracy(board: pd.DataFrame) -> list[str]:
+    means = board.groupby("method", sort=False)["accuracy"].mean()
+    return list(means.sort_values(ascending=False, kind="stable").index)
+
+
+def leaderboard_figure(board: pd.DataFrame) -> Figure:
+    """A panel per task, from leaderboard rows of one protocol."""
+    methods, tasks = by_mean_accuracy(board[board["smoothed"]]), list(board["task"].unique())
+    columns = min(len(tasks), 3)
+    lines = -(-len(tasks) // columns)
+    figure = new_figure(max(5, 1 + 2.2 * columns), 0.6 + lines * (0.75 + 0.22 * len(methods)))
+    panels = figure.subplots(lines, columns, squeeze=False, sharey=True).ravel()
+    for axes, task in zip(panels, tasks, strict=False):
+        for row in board[board["task"] == task].itertuples():
+            y, ink = methods.index(row.method), colour(row.method)
+            if row.smoothed:
+                axes.hlines(y, 100 * row.accuracy_low, 100 * row.accuracy_high, ink, lw=2)
+            fill = ink if row.smoothed else "white"
+            axes.plot(
+                100 * row.accuracy, y, "o", color=ink, mfc=fill, ms=6 if row.smoothed else 4.5
+            )
+        axes.set(title=task, xlabel="Accuracy (%)", ylim=(len(methods) - 0.5, -0.5))
+        axes.set_yticks(range(len(methods)), methods)
+        axes.set_xlim(right=min(axes.get_xlim()[1], 101.5))
+        axes.grid()
+    for axes in panels[len(tasks) :]:
+        axes.set_axis_off()
+    panels[0].plot([], [], "-o", color="black", lw=2, label="smoothed, with its 95% interval")
+    panels[0].plot([], [], "o", color="black", mfc="white", ms=4.5, label="unsmoothed")
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def ranks_figure(ranks: pd.DataFrame) -> Figure:
+    """Each mean rank with half the critical difference on both sides."""
+    ranks = ranks.sort_values("mean_rank", kind="stable")
+    figure = new_figure(6.4, 1.1 + 0.27 * len(ranks))
+    axes, needed = figure.subplots(), ranks["critical_difference"].iloc[0]
+    for y, row in enumerate(ranks.itertuples()):
+        axes.errorbar(
+            row.mean_rank, y, xerr=needed / 2, fmt="o", color=colour(row.method), capsize=3
+        )
+    axes.set_yticks(range(len(ranks)), ranks["method"])
+    axes.set_xticks(range(1, len(ranks) + 1))
+    axes.set(ylim=(len(ranks) - 0.5, -0.5), title="Methods whose bars overlap cannot be told apart")
+    axes.set_xlabel(f"Mean rank over {ranks['tasks'].iloc[0]} task(s); 1 is best")
+    axes.grid(axis="x")
+    return figure
+
+
+def cost_figure(cost: pd.DataFrame) -> Figure:
+    """From rows of the cost table joined with accuracy, averaged over tasks."""
+    means = cost.groupby("method", sort=False).mean(numeric_only=True)
+    costs = {
+        "Training one model (s)": means["train_s"],
+        "One window, all stages (ms)": means.filter(like="_per_window").sum(axis=1),
+        "Model size (kB)": means["model_kb"],
+    }
+    figure = new_figure(7.4, 3.1)
+    panels = figure.subplots(1, 3, sharey=True)
+    for axes, (label, values) in zip(panels, costs.items(), strict=True):
+        for at, method in enumerate(means.index):
+            point = (max(values[method], 1e-4), 100 * means["accuracy"][method])
+            axes.plot(*point, MARKERS[at % len(MARKERS)], color=colour(method), ms=8, label=method)
+        axes.set(xscale="log", xlabel=label)
+        decades = np.log10(axes.get_xlim())
+        axes.set_xlim(10 ** np.floor(decades[0]), 10 ** np.ceil(decades[1]))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
+        axes.grid()
+    panels[0].set_ylabel("Mean smoothed accuracy (%)")
+    figure.legend(
+        *panels[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=7,
+        fontsize=8,
+        columnspacing=1,
+    )
+    return figure
