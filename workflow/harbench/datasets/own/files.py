@@ -1,0 +1,141 @@
+"""The files of a study, from its sample sheet. Snakemake calls this, so imports stay light."""
+
+import difflib
+import os
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from harbench.datasets.own.options import ReadOptions
+from harbench.datasets.own.sheets import read_sheet, spellings
+from harbench.datasets.own.text import Warn, tidy
+from harbench.errors import HarbenchError, unknown
+
+SHEET_COLUMNS = spellings(
+    file="path filename filepath accelerometer accelerometerfile",
+    subject="subjectid participant participantid user person",
+    activity="label class",
+    labels="labelfile labelsfile annotations",
+    gyroscope="gyro gyrofile gyroscopefile",
+    rate_hz="rate hz samplerate samplingrate",
+    unit="units",
+    gyroscope_unit="gyrounit",
+    time_unit="",
+    label_time="",
+    columns="",
+    encoding="",
+    delimiter="",
+    decimal="",
+    date_order="",
+    gap_seconds="",
+)
+LABEL_TIMES = ("elapsed", "clock")
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A row of the sheet. `name` is the file as the sheet spells it."""
+
+    place: str
+    name: str
+    file: Path
+    options: ReadOptions
+    subject: str = ""
+    activity: str = ""
+    labels: Path | None = None
+    gyroscope: Path | None = None
+    label_time: str | None = None
+
+
+def gravity_beside(path: Path) -> Path | None:
+    """Sensor Logger keeps gravity in a file of its own."""
+    gravity = path.with_name("Gravity.csv")
+    return gravity if path.name == "Accelerometer.csv" and gravity.is_file() else None
+
+
+def study_files(entry: Mapping[str, Any]) -> list[Path]:
+    """The sheet, and every file that reading the study opens."""
+    paths = [Path(entry["sheet"]).expanduser()] if entry.get("sheet") else []
+    for row in listed(entry, warn=lambda _: None):
+        paths += filter(None, (row.file, row.gyroscope, row.labels, gravity_beside(row.file)))
+    return list(dict.fromkeys(paths))
+
+
+def listed(entry: Mapping[str, Any], warn: Warn) -> list[Listed]:
+    if bool(entry.get("sheet")) == bool(entry.get("table")):
+        raise HarbenchError(
+            "datasets: give each dataset either `sheet`, a list of files, or `table`, one file "
+            "with subject and activity columns."
+        )
+    options = ReadOptions().overlaid(entry, "datasets")
+    if table := entry.get("table"):
+        return [Listed(table, Path(table).name, _existing(table, Path(), "table"), options)]
+    path = Path(entry["sheet"]).expanduser()
+    sheet = read_sheet(path, SHEET_COLUMNS, ("file",), options.encoding, warn)
+    for heading in sheet.ignored:
+        near = difflib.get_close_matches(heading.casefold(), SHEET_COLUMNS, n=1, cutoff=0.8)
+        if near and SHEET_COLUMNS[near[0]] not in sheet.headings:
+            raise unknown("column", heading, set(SHEET_COLUMNS.values()), str(path))
+    if sheet.ignored:
+        warn(f"{path}: columns that are not used: {', '.join(sheet.ignored)}.")
+    if not sheet.rows:
+        raise HarbenchError(
+            f"{path}: lists no files. Add a row for each recording, with its file and subject."
+        )
+    rows = [
+        _row(cells, f"{path}, line {line}", path.parent, options, entry.get("label_time"))
+        for line, cells in sheet.rows.items()
+    ]
+    seen: dict[Path, Listed] = {}
+    for row in rows:
+        if (first := seen.setdefault(row.file.resolve(), row)) is not row:
+            raise HarbenchError(
+                f"{row.place}: {row.name} is listed already ({first.place}), and the same samples "
+                "must not be both trained and tested on. For several activities in one file, "
+                "give a file of time spans under `labels`."
+            )
+    return rows
+
+
+def _row(
+    cells: dict[str, str], place: str, folder: Path, options: ReadOptions, label_time: str | None
+) -> Listed:
+    if "file" not in cells:
+        raise HarbenchError(f"{place}: no file is named. Name one, or remove the row.")
+    if "activity" in cells and "labels" in cells:
+        raise HarbenchError(f"{place}: has both an activity and a label file. Keep one.")
+    label_time = cells.get("label_time", "").casefold() or label_time
+    if label_time and label_time not in LABEL_TIMES:
+        raise unknown("label_time", label_time, LABEL_TIMES, place)
+    paths = {
+        key: _existing(cells[key], folder, place)
+        for key in ("file", "labels", "gyroscope")
+        if key in cells
+    }
+    return Listed(
+        place,
+        cells["file"].replace("\\", "/"),
+        paths["file"],
+        options.overlaid(cells, place),
+        tidy(cells.get("subject", "")),
+        tidy(cells.get("activity", "")),
+        paths.get("labels"),
+        paths.get("gyroscope"),
+        label_time,
+    )
+
+
+def _existing(name: str, folder: Path, place: str) -> Path:
+    """A sheet typed on Windows has backslashes, and one from a Mac may decompose accents."""
+    posix = PureWindowsPath(name).as_posix()
+    for spelt in (name, *(unicodedata.normalize(form, posix) for form in ("NFC", "NFD"))):
+        path = folder / os.path.expanduser(spelt)  # noqa: PTH111 (pathlib raises on ~typo)
+        if os.path.isfile(path):  # noqa: PTH113 (pathlib raises on a name that is too long)
+            return path
+    beside = os.listdir(path.parent) if os.path.isdir(path.parent) else []  # noqa: PTH112, PTH208
+    folded = {each.casefold(): each for each in beside}
+    near = difflib.get_close_matches(path.name.casefold(), folded, n=1)
+    hint = f" Did you mean '{folded[near[0]]}'?" if near else ""
+    raise HarbenchError(f"{place}: there is no file {path}.{hint}")

@@ -1,0 +1,129 @@
+"""From bytes as people save them to lines of UTF-8, and from lines to cells."""
+
+import codecs
+import csv
+import itertools
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from io import BufferedIOBase
+from pathlib import Path
+
+from harbench.datasets.own.options import setting
+from harbench.errors import HarbenchError
+
+Warn = Callable[[str], None]
+
+BLOCK_BYTES = 1 << 22
+MAX_LINE_BYTES = 1 << 20
+PADDING = " \t\u00a0\ufeff"
+
+_MARKED = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive (as .xlsx and .gt3x are). Unpack it, or export it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save it as CSV",
+    b"MD\xfc\x03": "an Axivity .cwa file. Export it as raw CSV",
+    b"PAR1": "Parquet, which is read only as a signal, and not from a pipe. Save it as CSV",
+    b"\x1f\x8b": "compressed. Unpack it first",
+}
+
+
+def unreadable(path: Path, error: Exception) -> HarbenchError:
+    cause = getattr(error, "strerror", None) or error
+    return HarbenchError(f"{path}: cannot be read ({cause}). Check the path and the file.")
+
+
+def blocks(source: BufferedIOBase, place: str, encoding: str | None, warn: Warn) -> Iterator[bytes]:
+    """Whole lines as they arrive, in UTF-8 and each ending in a line feed."""
+    rest, after_return, warned = b"", False, False
+    for chunk in itertools.chain(_decoded(source, place, encoding), [b"\n"]):
+        if after_return and rest == b"":
+            chunk = chunk.removeprefix(b"\n")
+        after_return = chunk.endswith(b"\r")
+        if b"\r" in chunk:
+            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        whole, end, rest = (rest + chunk).rpartition(b"\n")
+        if len(rest) > MAX_LINE_BYTES:
+            raise HarbenchError(f"{place}: a line is longer than 1 MB, so this is not a table.")
+        if not end:
+            continue
+        if not _is_utf8(whole):
+            lines = whole.split(b"\n")
+            if not warned:
+                example = next(line for line in lines if not _is_utf8(line))
+                warn(
+                    f"{place}: not UTF-8, so read as Windows-1252: "
+                    f"{example.decode('cp1252', 'replace')[:80]!r}. "
+                    f"If that is misspelt, set {setting('encoding')}."
+                )
+            warned = True
+            whole = b"\n".join(
+                line if _is_utf8(line) else line.decode("cp1252", "replace").encode()
+                for line in lines
+            )
+        yield whole + end
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or bool(data.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _decoded(source: BufferedIOBase, place: str, encoding: str | None) -> Iterator[bytes]:
+    chunks = iter(lambda: source.read1(BLOCK_BYTES), b"")
+    start = b""
+    while len(start) < 16 and (chunk := next(chunks, b"")):
+        start += chunk
+    for magic, what in _NOT_TEXT.items():
+        if start.startswith(magic):
+            raise HarbenchError(f"{place}: this is {what}.")
+    encoding = next((name for mark, name in _MARKED.items() if start.startswith(mark)), encoding)
+    if encoding is None and start[:16].count(0) >= 4:
+        encoding = "utf-16-le" if start[1:16:2].count(0) > start[:16:2].count(0) else "utf-16-be"
+    chunks = itertools.chain([start], chunks)
+    if encoding is None:
+        yield from filter(None, chunks)
+        return
+    try:
+        for text in codecs.iterdecode(chunks, encoding):
+            yield text.encode()
+    except UnicodeError as error:
+        raise HarbenchError(
+            f"{place}: not text in {encoding}. Save it as UTF-8, or set {setting('encoding')}."
+        ) from error
+
+
+def cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        split = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip(PADDING) for cell in split]
+
+
+def filled(row: list[str]) -> int:
+    """The width of a row without the empty cells that a spreadsheet pads it with."""
+    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+
+
+def tidy(name: str) -> str:
+    """A subject's or activity's name, in one form however its accents and spaces were typed."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def words(heading: str) -> tuple[list[str], str]:
+    """A column's name in lower-case words, and what it has in brackets."""
+    bracket = re.search(r"[(\[]([^)\]]*)[)\]]", heading)
+    bare = heading.replace(bracket[0], " ") if bracket else heading
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold()
+    return re.findall(r"m/s\S*|\w+/s|[^\W_]+", spaced), bracket[1] if bracket else ""
