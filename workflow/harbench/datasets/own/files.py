@@ -8,30 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import yaml
+
+from harbench import layout
 from harbench.datasets.own.options import ReadOptions
 from harbench.datasets.own.sheets import read_sheet, spellings
 from harbench.datasets.own.text import Warn, tidy
 from harbench.errors import HarbenchError, unknown
 
-SHEET_COLUMNS = spellings(
-    file="path filename filepath accelerometer accelerometerfile",
-    subject="subjectid participant participantid user person",
-    activity="label class",
-    labels="labelfile labelsfile annotations",
-    gyroscope="gyro gyrofile gyroscopefile",
-    rate_hz="rate hz samplerate samplingrate",
-    unit="units",
-    gyroscope_unit="gyrounit",
-    time_unit="",
-    label_time="",
-    columns="",
-    encoding="",
-    delimiter="",
-    decimal="",
-    date_order="",
-    gap_seconds="",
-)
-LABEL_TIMES = ("elapsed", "clock")
+_SCHEMA = layout.WORKFLOW / "workflow" / "schemas" / "samples.schema.yaml"
+_COLUMNS = yaml.safe_load(_SCHEMA.read_bytes())["properties"]
+SHEET_COLUMNS = spellings(**{key: " ".join(c.get("x-also", ())) for key, c in _COLUMNS.items()})
+LABEL_TIMES = _COLUMNS["label_time"]["enum"]
 
 
 @dataclass(frozen=True)

@@ -78,6 +78,11 @@ class ReadOptions:
         }
         return replace(self, **given)
 
+    def for_second_file(self) -> "ReadOptions":
+        """Names in `columns` are the accelerometer's, but an order of columns may be shared."""
+        by_name = any("=" in each for each in self.columns or ())
+        return replace(self, columns=None) if by_name else self
+
 
 def _understood(name: str, value: Any, place: str) -> Any:
     if name in CHOICES:

@@ -32,6 +32,7 @@ class Signal:
     units: units.Units
     columns: dict[str, str]
     activities: list[str]
+    rows: int
     gaps: int
     backward_jumps: int
     warnings: list[str]
@@ -170,6 +171,7 @@ def signals_of(
             source.units,
             columns,
             list(reader.names["activity"]),
+            cutter.rows,
             cutter.gaps,
             cutter.backward_jumps,
             warnings,
@@ -190,9 +192,7 @@ def _accompanied(
     """The signals with the gyroscope, or the gravity, that is in a file of its own."""
     if role == "gyroscope" and any(signal.has_gyroscope for signal in signals.values()):
         raise HarbenchError(f"{path}: the accelerometer's file has a gyroscope already.")
-    # Names in `columns` are the accelerometer's; an order of columns may well be shared.
-    shared = options.columns and not any("=" in each for each in options.columns)
-    options = replace(options, columns=options.columns if shared else None)
+    options = options.for_second_file()
     source = open_source(path, options, warnings.append, role)
     if role == "gyroscope" and not source.units.gyroscope:
         raise HarbenchError(f"{path}: given as the gyroscope's file, but it holds acceleration.")

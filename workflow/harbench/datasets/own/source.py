@@ -10,6 +10,10 @@ from harbench.datasets.own.units import Units, check_gyroscope
 from harbench.errors import HarbenchError
 
 
+class OnlyGyroscopeError(HarbenchError):
+    """The file is sound, but has no acceleration."""
+
+
 class LookAhead:
     """Rows that can be looked at before they are read."""
 
@@ -55,7 +59,7 @@ class Source:
 
     def require_acceleration(self) -> None:
         if not self.units.acceleration:
-            raise HarbenchError(
+            raise OnlyGyroscopeError(
                 f"{self.place}: by its columns or its name, this is a gyroscope's file. Give the "
                 "accelerometer's file, and this one as `gyroscope` (--gyroscope)."
             )

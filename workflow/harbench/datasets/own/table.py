@@ -123,7 +123,8 @@ def _is_data(row: list[str]) -> bool:
 
 def _head(blocks: Iterator[bytes], marks: list[str], rows: int) -> tuple[list[str], str, bytes]:
     """The lines up to the `rows`-th of data, their delimiter, and what was read beyond them."""
-    lines, counts, rest = [], dict.fromkeys(marks, 0), b""
+    lines: list[str] = []
+    counts, rest = dict.fromkeys(marks, 0), b""
     while max(counts.values()) < rows and len(lines) < MAX_TITLE_LINES + rows:
         if not (rest := rest or next(blocks, b"")):
             break

@@ -1,0 +1,73 @@
+"""harbench init: a folder ready for a user's own recordings."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from harbench.errors import HarbenchError
+from harbench.files import write_text
+
+CONFIG = """\
+# List your recordings in samples.csv, then type: harbench run --cores 2
+# To see what is understood of a file: harbench inspect FILE
+# docs/own-data.md describes the sheet and every key of a dataset.
+
+datasets:
+  my_study:
+    sheet: samples.csv
+    # Or, in place of the sheet, one file with subject and activity columns:
+    # table: all_subjects.csv
+
+    # Where the sensor was worn, for the report and for trained models.
+    # position: left wrist
+
+    # Rename or merge activities; null leaves one unlabelled.
+    # rename: {jog: running, run: running, other: null}
+
+    # static, dynamic or transition. Kinds left out are inferred from the training subjects.
+    # kinds: {sitting: static, walking: dynamic}
+
+    # Only for what the files do not say. Each may also be a column of the sheet.
+    # unit: m/s2
+    # gyroscope_unit: deg/s
+    # rate_hz: 50
+    # columns: time,x,y,z,activity
+
+tasks: [my_study]
+
+# All of these run unless you choose.
+# methods: [talha, torres, ataya, chen, anderez, xgboost, house]
+
+# To compare a method of your own, add it under own_methods: see docs/own-methods.md.
+"""
+
+SHEET = """\
+file,subject,activity,labels,gyroscope,rate_hz,unit
+# One row per file; at least two subjects. Lines that start with "# " are ignored.
+# A file of one activity:
+# data/ana_walking.csv,ana,walking
+# A file with a list of time spans (start; end; activity) and a gyroscope file:
+# data/ben.csv,ben,,data/ben_labels.csv,data/ben_gyroscope.csv
+# A file with an activity column of its own and no time column:
+# data/cleo.csv,cleo,,,,50,m/s2
+"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="default: here")
+
+
+def run(args: Namespace) -> None:
+    files = {args.folder / "config.yaml": CONFIG, args.folder / "samples.csv": SHEET}
+    if args.folder.exists() and not args.folder.is_dir():
+        raise HarbenchError(f"{args.folder} is a file. Name a folder, new or existing.")
+    kept = [path for path in files if path.exists() or path.is_symlink()]
+    if len(kept) == len(files):
+        raise HarbenchError(
+            f"{kept[0]} and {kept[1]} exist already, and are left as they are. "
+            "For a fresh start, name another folder."
+        )
+    for path, text in files.items():
+        if path not in kept:
+            write_text(path, text)
+        print(f"Kept {path}, which exists already" if path in kept else f"Wrote {path}")
+    print("List your recordings in samples.csv, then in that folder: harbench run --cores 2")

@@ -1,0 +1,90 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One of your own datasets. It needs either sheet or table.
+type: object
+additionalProperties: false
+properties:
+  sheet:
+    description: The sample sheet, which lists the files. Paths in it are relative to it.
+    type: string
+    default: ""
+  table:
+    description: One file that holds every subject, with subject and activity columns.
+    type: string
+    default: ""
+  title:
+    description: What the report calls the dataset. Otherwise its name.
+    type: string
+    default: ""
+  position:
+    description: Where the sensor was worn. The report and a trained model state it.
+    type: string
+    default: not stated
+  citation:
+    description: Whom the report credits for the data.
+    type: string
+    default: ""
+  terms:
+    description: The licence or terms of the data, for the report.
+    type: string
+    default: ""
+  rename:
+    description: New names for activities. Those given one name are merged, and null leaves one unlabelled.
+    type: object
+    additionalProperties:
+      type: [string, integer, "null"]
+    default: {}
+  kinds:
+    description: The kind of each activity, by its new name. Others are inferred from the training subjects.
+    type: object
+    additionalProperties:
+      enum: [static, dynamic, transition]
+    default: {}
+  resample_hz:
+    description: The one rate that all files are brought to. With 0, the lowest of their own rates.
+    type: number
+    minimum: 0
+    default: 0
+  unit:
+    description: Unit of acceleration, one of g, m/s2 and mg. Otherwise from the header, the device, or the size of gravity.
+    type: [string, "null"]
+    default: null
+  gyroscope_unit:
+    description: Unit of angular rate, rad/s or deg/s. Otherwise from the header, the device, or the size of the values.
+    type: [string, "null"]
+    default: null
+  rate_hz:
+    description: Sampling rate of files that have no time column.
+    type: [number, string, "null"]
+    default: null
+  time_unit:
+    description: Unit of a numeric time column, one of s, ms, us and ns. Otherwise from the header or the step.
+    type: [string, "null"]
+    default: null
+  label_time:
+    description: Whether times in a label file count from the first sample (elapsed) or are on the clock of the signal (clock). Otherwise whichever fits.
+    enum: [elapsed, clock, null]
+    default: null
+  columns:
+    description: Roles of the columns in order, such as "time,x,y,z,-,activity", or by name or number, such as "x=ax,y=ay,z=4".
+    type: [string, array, object, "null"]
+    default: null
+  encoding:
+    description: Text encoding of files with no byte-order mark, such as cp1250. Otherwise UTF-8, or Windows-1252 with a warning.
+    type: [string, "null"]
+    default: null
+  delimiter:
+    description: What separates the cells of signal files, one of comma, semicolon, tab, space and bar.
+    type: [string, "null"]
+    default: null
+  decimal:
+    description: The decimal mark, point or comma.
+    type: [string, "null"]
+    default: null
+  date_order:
+    description: How to read 01/02/2024, dmy or mdy.
+    type: [string, "null"]
+    default: null
+  gap_seconds:
+    description: A recording is split where time jumps by more than this. Otherwise 0.5.
+    type: [number, string, "null"]
+    default: null

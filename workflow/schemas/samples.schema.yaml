@@ -1,0 +1,63 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: >-
+  A row of a sample sheet. Headings may have any case, with spaces for underscores, or be one of
+  x-also. An empty cell leaves the setting to the dataset's entry in the config.
+type: object
+required: [file]
+properties:
+  file:
+    description: The accelerometer's file, relative to the sheet.
+    type: string
+    x-also: [path, filename, filepath, accelerometer, accelerometerfile]
+  subject:
+    description: Who wore the sensor. May be left out if the file has a subject column.
+    type: string
+    x-also: [subjectid, participant, participantid, user, person]
+  activity:
+    description: What the subject does throughout the file.
+    type: string
+    x-also: [label, class]
+  labels:
+    description: A file of time spans, with start, end and activity.
+    type: string
+    x-also: [labelfile, labelsfile, annotations]
+  gyroscope:
+    description: The gyroscope's file, if it has its own.
+    type: string
+    x-also: [gyro, gyrofile, gyroscopefile]
+  unit:
+    x-also: [units]
+    description: Unit of acceleration, one of g, m/s2 and mg. Otherwise from the header, the device, or the size of gravity.
+    type: string
+  gyroscope_unit:
+    x-also: [gyrounit]
+    description: Unit of angular rate, rad/s or deg/s. Otherwise from the header, the device, or the size of the values.
+    type: string
+  rate_hz:
+    x-also: [rate, hz, samplerate, samplingrate]
+    description: Sampling rate of files that have no time column.
+    type: string
+  time_unit:
+    description: Unit of a numeric time column, one of s, ms, us and ns. Otherwise from the header or the step.
+    type: string
+  label_time:
+    description: Whether times in a label file count from the first sample (elapsed) or are on the clock of the signal (clock). Otherwise whichever fits.
+    enum: [elapsed, clock]
+  columns:
+    description: Roles of the columns in order, such as "time,x,y,z,-,activity", or by name or number, such as "x=ax,y=ay,z=4".
+    type: string
+  encoding:
+    description: Text encoding of files with no byte-order mark, such as cp1250. Otherwise UTF-8, or Windows-1252 with a warning.
+    type: string
+  delimiter:
+    description: What separates the cells of signal files, one of comma, semicolon, tab, space and bar.
+    type: string
+  decimal:
+    description: The decimal mark, point or comma.
+    type: string
+  date_order:
+    description: How to read 01/02/2024, dmy or mdy.
+    type: string
+  gap_seconds:
+    description: A recording is split where time jumps by more than this. Otherwise 0.5.
+    type: string
