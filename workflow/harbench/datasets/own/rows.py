@@ -48,7 +48,8 @@ class RowReader:
         self.roles = columns.assign(table.names, table.sample, options.columns, table.place)
         self.channels = [role for role in ACCELERATION + GYROSCOPE if role in self.roles]
         self.names: dict[str, dict[str, int]] = {"activity": {"": 0}, "subject": {"": 0}}
-        self.skipped = self.kept = 0
+        self.skipped = self.damaged = self.kept = 0
+        self.first_skipped = ""
         sample = {role: table.sample[at] for role, at in self.roles.items()}
         marks = {role: values.decimal_mark(cells) for role, cells in sample.items()}
         usual = next(filter(None, map(marks.get, [*self.channels, "time"])), None)
@@ -87,13 +88,25 @@ class RowReader:
                 counted += int(written.sum())
             if (bad := np.flatnonzero(written & ~good)).size:
                 self._skip(row + int(bad[0]), [column[int(bad[0])] for column in batch], len(bad))
+                self.damaged += int(np.isfinite(sensed[bad]).any(axis=1).sum())
             row += len(good)
             self.kept += int(good.sum())
             if good.any():
                 labels = (self._codes(cells, role, good) for role in self.names)
                 yield Rows(time[good], sensed[good].astype(np.float32), *labels)
+        self.require_readable()
         if self.skipped > 1:
             self.warn(f"{self.table.place}: {self.skipped:,} rows were skipped in all.")
+
+    def require_readable(self) -> None:
+        """Rows with no reading at all are a pause. Many half-read ones are a misread format."""
+        if not self.kept or self.damaged > max(2, self.kept / 4):
+            raise HarbenchError(
+                f"{self.table.place}: {self.skipped:,} of {self.skipped + self.kept:,} rows cannot "
+                f"be read, such as {self.first_skipped}. Values must be plain numbers, and times "
+                "numbers or dates such as 2024-01-31 14:05:00.25. Mend the file, or set "
+                f"{setting('columns')} or `decimal`."
+            )
 
     def _numbers(self, cells: dict[str, pa.Array], role: str) -> Array:
         return values.numbers(cells[role], self.decimal[role])
@@ -113,9 +126,10 @@ class RowReader:
     def _skip(self, row: int, cells: list[pa.Scalar], count: int) -> None:
         if not self.skipped:
             shown = ", ".join(map(str, cells))[:100]
+            self.first_skipped = f"row {row}: {shown!r}"
             self.warn(
-                f"{self.table.place}: row {row} is skipped, as is any other whose time or values "
-                f"cannot be read: {shown!r}."
+                f"{self.table.place}: rows whose time or values cannot be read are skipped, "
+                f"the first being {self.first_skipped}."
             )
         self.skipped += count
 

@@ -101,7 +101,7 @@ def _content(path: Path, encoding: str | None, warn: text.Warn) -> str:
 def _rows(content: str, mark: str, path: Path) -> Iterator[tuple[int, list[str]]]:
     """Rows with their line numbers, without empty ones and comments."""
     lines = (
-        "\n" if re.match(r'"?#(\s|$)', line) else line.strip() + "\n" if mark == " " else line
+        "\n" if re.match(r'"?#(\s|$)|```', line) else line.strip() + "\n" if mark == " " else line
         for line in io.StringIO(content)
     )
     reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)

@@ -150,10 +150,6 @@ def signals_of(
             f"{place}: no two rows in a row are close enough in time to form a signal. "
             f"Check {setting('gap_seconds')} and the time column."
         )
-    if reader.skipped > reader.kept:
-        raise HarbenchError(
-            f"{warnings[-1]} That is most of them. Mend the file, or set {setting('columns')}."
-        )
     if dropped := sum(cutter.out_of_order for cutter in cutters.values()):
         warnings.append(f"{place}: {dropped:,} rows are no later than a row before, and skipped.")
     subjects = list(reader.names["subject"])

@@ -26,11 +26,7 @@ class LookAhead:
         while held < count and (more := next(self._rest, None)):
             self._held.append(more)
             held += len(more)
-        if not held:
-            raise HarbenchError(
-                f"{self.reader.table.place}: no row has a time and values that can be read. "
-                "Times may be numbers, or dates such as 2024-01-31 14:05:00.25."
-            )
+        self.reader.require_readable()
         return Rows.joined(self._held)[:count]
 
     def __iter__(self) -> Iterator[Rows]:

@@ -6,7 +6,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from io import BufferedIOBase
 from pathlib import Path
 from statistics import mode
@@ -26,7 +26,7 @@ from harbench.datasets.own.options import (
     setting,
     usual_spelling,
 )
-from harbench.datasets.own.values import is_number
+from harbench.datasets.own.values import is_number, stamp_parts
 from harbench.errors import HarbenchError
 
 MAX_TITLE_LINES = 1000
@@ -43,7 +43,7 @@ class Table:
     batches: Iterator[list[pa.Array]]
     above: str = ""
     first_row: int = 1
-    expected_rows: float = field(default=0, kw_only=True)
+    expected_rows: float = 0
 
 
 def from_file(path: Path, options: ReadOptions, warn: text.Warn) -> Table:
@@ -121,6 +121,10 @@ def _is_data(row: list[str]) -> bool:
     return sum(map(is_number, row)) >= 3
 
 
+def _is_damaged_data(row: list[str], width: int) -> bool:
+    return len(row) == width and sum(bool(is_number(c) or stamp_parts(c)) for c in row) >= 2
+
+
 def _head(blocks: Iterator[bytes], marks: list[str], rows: int) -> tuple[list[str], str, bytes]:
     """The lines up to the `rows`-th of data, their delimiter, and what was read beyond them."""
     lines: list[str] = []
@@ -141,6 +145,8 @@ def _from_blocks(blocks: Iterator[bytes], place: str, options: ReadOptions, rows
     lines, delimiter, rest = _head(blocks, marks, rows)
     split = [text.cells(line, delimiter) for line in lines]
     data = [at for at, row in enumerate(split) if _is_data(row) and not row[0].startswith("#")]
+    if not any(map(str.strip, lines)):
+        raise HarbenchError(f"{place}: is empty.")
     if not data:
         formats.recognise("\n".join(lines), place)
         raise HarbenchError(
@@ -149,6 +155,8 @@ def _from_blocks(blocks: Iterator[bytes], place: str, options: ReadOptions, rows
         )
     usual = mode(len(split[at]) for at in data)
     first = next(at for at in data if len(split[at]) >= usual - 1)
+    while first and _is_damaged_data(split[first - 1], usual):
+        first -= 1
     above = "\n".join(lines[:first])
     formats.recognise(above, place)
     names = _header(lines[:first], delimiter, mode(text.filled(split[at]) for at in data), place)

@@ -25,6 +25,8 @@ _MARKED = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_DOUBTFUL_LINE = r"(?m)^.*?(?![\udcb0\udcb2\udcb5])[\udc80-\udcff].*"
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive (as .xlsx and .gt3x are). Unpack it, or export it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook. Save it as CSV",
@@ -54,19 +56,16 @@ def blocks(source: BufferedIOBase, place: str, encoding: str | None, warn: Warn)
         if not end:
             continue
         if not _is_utf8(whole):
-            lines = whole.split(b"\n")
-            if not warned:
-                example = next(line for line in lines if not _is_utf8(line))
+            escaped = whole.decode(errors="surrogateescape")
+            # The signs in m/s², °/s and µT are the same in nearly every code page.
+            if not warned and (line := re.search(_DOUBTFUL_LINE, escaped)):
+                warned = True
                 warn(
                     f"{place}: not UTF-8, so read as Windows-1252: "
-                    f"{example.decode('cp1252', 'replace')[:80]!r}. "
+                    f"{line[0].translate(_LEGACY)[-80:]!r}. "
                     f"If that is misspelt, set {setting('encoding')}."
                 )
-            warned = True
-            whole = b"\n".join(
-                line if _is_utf8(line) else line.decode("cp1252", "replace").encode()
-                for line in lines
-            )
+            whole = escaped.translate(_LEGACY).encode()
         yield whole + end
 
 
@@ -118,7 +117,8 @@ def filled(row: list[str]) -> int:
 
 def tidy(name: str) -> str:
     """A subject's or activity's name, in one form however its accents and spaces were typed."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
+    printable = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]", "", name)
+    return " ".join(unicodedata.normalize("NFC", printable).split())
 
 
 def words(heading: str) -> tuple[list[str], str]:
