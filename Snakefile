@@ -6,9 +6,15 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(workflow.basedir) / "workflow"))
 
-from harbench.planning.config import config_files
+from harbench.errors import HarbenchError
+from harbench.planning.config import config_files, read_file
 
-for file in config_files():
+try:
+    files = [file for file in config_files() if read_file(Path(file))]
+except HarbenchError as error:
+    sys.exit(f"error: {error}")
+
+for file in files:
 
     configfile: file
 
@@ -25,6 +31,7 @@ include: "workflow/rules/selection.smk"
 include: "workflow/rules/papers.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/reference.smk"
 include: "workflow/rules/hooks.smk"
 
 

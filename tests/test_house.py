@@ -23,7 +23,7 @@ X = RNG.uniform(size=(300, 6)) + 0.3 * Y[:, None] + RNG.normal(0, 0.2, (5, 6))[G
 
 
 def test_the_kernel_model_equals_scikit_learn():
-    plain = PlainKernelRidge(0.03, kernel="rbf", gamma=0.7 / 6).fit(scale(X), np.eye(3)[Y])
+    plain = PlainKernelRidge(0.1, kernel="rbf", gamma=0.7 / 6).fit(scale(X), np.eye(3)[Y])
     np.testing.assert_allclose(
         KernelRidge().fit(X, Y).class_margins(X), plain.predict(scale(X)), atol=1e-8
     )
@@ -79,9 +79,7 @@ def test_it_works_at_12_hz_without_a_gyroscope(real_task):
     task = replace(data.task, rate_hz=12.5, has_gyroscope=False)
     data = replace(data, task=task, dataset=replace(data.dataset, recordings=tuple(slow)))
     ours, rival = (
-        confusions(predictions_of(data, name, "holdout"), data, "holdout")[True].scores()[
-            "accuracy"
-        ]
+        confusions(predictions_of(data, name, "loso"), data, "loso")[True].scores()["accuracy"]
         for name in ("house", "xgboost")
     )
     assert ours > max(rival, 0.85)

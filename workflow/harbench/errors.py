@@ -14,6 +14,5 @@ def unknown(what: str, name: object, valid: Iterable[str], place: str = "") -> H
     nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.3)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     prefix = f"{place}: " if place else ""
-    return HarbenchError(
-        f"{prefix}unknown {what} '{name}'.{hint} Valid: {', '.join(names) or 'none'}."
-    )
+    valid_names = f" Valid: {', '.join(names) or 'none'}." if len(names) <= 25 else ""
+    return HarbenchError(f"{prefix}unknown {what} '{name}'.{hint}{valid_names}")

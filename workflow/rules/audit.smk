@@ -9,6 +9,7 @@ rule audit:
         "logs/audit.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),

@@ -9,6 +9,7 @@ rule features:
         "logs/features/{task}/{cut}/{method}.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(600, per_input_mb=5),
         runtime=needs.minutes(5, per_input_mb=0.02),

@@ -21,6 +21,7 @@ rule experiment:
         name="[a-z0-9_-]+",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(1500, per_input_mb=5),
         runtime=needs.minutes(20 if plan.config.values["paper_grid"] == "coarse" else 480),
@@ -45,6 +46,7 @@ rule exhibits:
         "logs/exhibits/{paper}.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(800),
         runtime=needs.minutes(10),
@@ -58,7 +60,8 @@ rule exhibits:
 
 rule claims:
     input:
-        results=lambda wildcards: plan.claim_results(),
+        results=lambda wildcards: plan.claim_results(plan.claims),
+        salvaged=plan.salvaged(),
         published=PUBLISHED,
         code=code("jobs.claims"),
     output:

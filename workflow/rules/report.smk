@@ -1,6 +1,7 @@
 rule task_figures:
     input:
         results=lambda wildcards: plan.results(plan.study(wildcards.task)["runs"]),
+        salvaged=plan.salvaged(),
         code=code("jobs.task_figures"),
     output:
         report(
@@ -14,6 +15,7 @@ rule task_figures:
         "logs/figures/{task}.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),
@@ -44,6 +46,7 @@ rule overview:
         "logs/overview.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(500),
         runtime=needs.minutes(5),
@@ -70,6 +73,7 @@ rule report:
         "logs/report.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(600),
         runtime=needs.minutes(10),

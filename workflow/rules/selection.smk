@@ -8,6 +8,7 @@ rule selection:
         "logs/selection/{task}.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(700, per_input_mb=4),
         runtime=needs.minutes(10, per_input_mb=0.3),
@@ -39,6 +40,7 @@ rule selection_tables:
         "logs/selection_tables.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(500),
         runtime=needs.minutes(5),

@@ -1,6 +1,7 @@
 rule scores:
     input:
         results=lambda wildcards: plan.results(plan.runs),
+        salvaged=plan.salvaged(),
         code=code("jobs.scores"),
     output:
         reported_tables(*layout.SCORE_TABLES),
@@ -8,6 +9,7 @@ rule scores:
         "logs/scores.log",
     conda:
         CONDA
+    threads: 1
     resources:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),

@@ -3,6 +3,10 @@ title: harbench configuration
 type: object
 additionalProperties: false
 $defs:
+  name:
+    pattern: ^[A-Za-z][A-Za-z0-9_-]{0,63}$
+    description: >-
+      A name becomes part of file names: use letters, digits, _ and -, starting with a letter.
   names:
     type: [array, string]
     items: {type: string}
@@ -33,6 +37,20 @@ properties:
     additionalProperties: {type: object}
     description: Keyword arguments of a method's function, under the method's name.
     default: {}
+  datasets:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {type: object}
+    description: Your own recordings. Each entry is a task, described in dataset.schema.yaml.
+    default: {}
+  own_methods:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {type: object}
+    description: >-
+      Your own methods. An entry has `classifier` and other parts to combine; or `function`, as
+      file.py:name; or `base`, a built-in method. Its other keys are that method's settings.
+    default: {}
   selection:
     type: object
     additionalProperties: false
@@ -56,6 +74,25 @@ properties:
     enum: [coarse, full]
     description: Whether long sweeps take a coarse grid, or the paper's own.
     default: coarse
+  fold_jobs:
+    type: integer
+    minimum: 1
+    description: The number of jobs over which each method's folds are split.
+    default: 1
+  verify:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      reference:
+        type: string
+        description: The folder that `reference` writes and `verify` reads.
+        default: results/reference
+      tolerance:
+        type: number
+        minimum: 0
+        description: How far a score may move, as a fraction.
+        default: 0.005
   download:
     type: object
     additionalProperties: false

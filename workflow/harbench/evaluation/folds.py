@@ -25,6 +25,7 @@ from harbench.smoothing.base import Sequences, Smoother
 log = logging.getLogger("harbench")
 Builder = Callable[[Task], Method]
 INNER_FOLDS = 2
+BATCH_WINDOWS = 16_384
 PROGRESS_SECONDS = 10.0
 
 
@@ -83,10 +84,17 @@ def train(
     method = build(task)
     template = seeded(method.classifier, seed)
 
-    def fit(on: Array, cache: MomentCache | None = None) -> Estimator:
-        offered = {"groups": features.subject[on], "feature_names": features.names, "cache": cache}
-        return fitted(template, features.X[on], features.label[on], **offered)
+    stride = -(-len(rows) // method.max_windows)
 
+    def fit(on: Array, cache: MomentCache | None = None) -> Estimator:
+        subject = features.subject[on]
+        place_in_subject = np.arange(len(on)) - np.searchsorted(subject, subject)
+        X, on = features.for_training(on[place_in_subject % stride == 0])
+        offered = {"groups": features.subject[on], "feature_names": features.names, "cache": cache}
+        return fitted(template, X, features.label[on], **offered)
+
+    if cache:
+        cache.use(stride)
     smoother = None
     if smooth and method.smoother:
         order = sequences(features, rows, seed)
@@ -114,11 +122,15 @@ def evaluate(
     parts: int = 1,
     timings: Timings | None = None,
 ) -> pd.DataFrame:
-    """Predictions for every `parts`-th fold of a protocol, from fold number `part` on."""
+    """Predictions for every `parts`-th fold of a protocol, from fold number `part` on.
+
+    Parts have a further column, `window`, that puts their rows back in order.
+    """
     fold = assign_folds(features, protocol, seed)
     chosen = np.unique(fold[fold != TRAINING_ONLY])[part::parts]
     leaks = PROTOCOLS[protocol].leaks
-    return run_folds(features, build, fold, seed, chosen, by_subject=not leaks, timings=timings)
+    made = run_folds(features, build, fold, seed, chosen, by_subject=not leaks, timings=timings)
+    return made if parts == 1 else made.assign(window=np.flatnonzero(np.isin(fold, chosen)))
 
 
 def run_folds(
@@ -152,7 +164,12 @@ def run_folds(
         test = np.flatnonzero(fold == number)
         for rows in sequences(features, test, seed) if by_subject else [test]:
             with timings.of("classify_s"):
-                predicted[rows], sure = trained.classify(features.X[rows])
+                batches = np.array_split(rows, -(-len(rows) // BATCH_WINDOWS))
+                labels, shares = zip(
+                    *(trained.classify(features.X[b]) for b in batches), strict=True
+                )
+                predicted[rows] = np.concatenate(labels)
+                sure = None if shares[0] is None else np.vstack(shares)
             with timings.of("smooth_s"):
                 smoothed[rows] = trained.smooth(predicted[rows], sure)
             wide[rows] = 0 if sure is None else sure

@@ -34,7 +34,7 @@ def interval(
 class SignedRank:
     p: float
     effect: float
-    """The rank-biserial correlation: 1 when every subject favours the first method, -1 when none."""
+    """Rank-biserial correlation: 1 when every subject favours the first method, -1 when none."""
 
 
 def signed_rank(differences: Array) -> SignedRank:

@@ -39,6 +39,8 @@ class Frames:
     length: int
     rate_hz: float
     padding: Literal["mirror", "hold"]
+    turns: Array | None = None
+    """(windows, 3, 3): a rotation of each window's vectors."""
 
     def cut(self, *signals: str, before: int = 0, after: int = 0, step: int = 1) -> Series:
         """The windows of the signals that exist, widened by some samples on each side."""
@@ -61,6 +63,8 @@ class Frames:
                 views = sliding_window_view(each, width, axis=1)[..., ::step]
                 rows[:, inside] = views[:, starts[inside]]
             rows[:, ~inside] = each[:, index]
+            if self.turns is not None and len(each) in (3, 4):
+                rows[:3] = (self.turns @ rows[:3].transpose(1, 0, 2)).transpose(1, 0, 2)
             row += len(each)
         return Series(names, values, self.rate_hz / step)
 
@@ -84,6 +88,10 @@ class Bank(ABC):
     def window_only(self) -> "Bank":
         """This bank without any context but its filters, as the `arena` protocol demands."""
         return self
+
+    def augmented(self) -> "Bank | None":
+        """A second view of the same windows, with the same names, to be used in training only."""
+        return None
 
     def signals(self, acc: Array, gyro: Array | None, rate_hz: float) -> dict[str, Array]:
         """From (3, n) in g and (3, n) in rad/s to named (channels, n) signals."""

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,9 @@ from harbench.arrays import Array
 from harbench.datasets.kinds import span_traits
 from harbench.datasets.tasks import Task, TaskData
 from harbench.errors import HarbenchError
+from harbench.features import matrix
 from harbench.features.bank import Bank, compute
+from harbench.features.matrix import Matrix
 from harbench.files import atomic
 from harbench.signals.windows import Window, aligned_starts, majority_labels, sliding_starts
 
@@ -23,16 +26,19 @@ class FeatureSet:
 
     `subject`, `recording` and `label` are indices into `subjects`, `recordings` and the task's
     classes; a mostly unlabelled window has the label -1. `traits` is a row per labelled span,
-    present only when the kinds of activities must be inferred.
+    present only when the kinds of activities must be inferred. `augmented` is empty, or the
+    bank's second view of each row, in half precision.
     """
 
     task: Task
+    fingerprint: str
     names: list[str]
     subjects: list[str]
     recordings: list[str]
     test_subjects: list[str]
     hop_seconds: float
-    X: Array
+    X: Matrix
+    augmented: Matrix
     subject: Array
     recording: Array
     start: Array
@@ -40,17 +46,25 @@ class FeatureSet:
     label: Array
     traits: Array
 
+    def for_training(self, rows: Array) -> tuple[Array, Array]:
+        """The features of these rows, each followed by its second view, and the row behind each."""
+        if not len(self.augmented):
+            return self.X[rows], rows
+        repeated = np.repeat(rows, 2)
+        X = self.X[repeated]
+        X[1::2] = self.augmented[rows]
+        return X, repeated
+
     def save(self, path: Path) -> None:
-        arrays = {key: value for key, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays = {key: value for key, value in vars(self).items() if hasattr(value, "shape")}
         index = {key: value for key, value in vars(self).items() if key not in arrays}
         arrays["index"] = np.array(json.dumps(index | {"task": asdict(self.task)}))
-        with atomic(path) as partial, partial.open("wb") as file:
-            np.savez(file, allow_pickle=False, **arrays)
+        with atomic(path) as partial:
+            matrix.write(arrays, partial)
 
     @classmethod
     def load(cls, path: Path) -> "FeatureSet":
-        with np.load(path) as stored:
-            arrays = dict(stored)
+        arrays = matrix.read(path)
         index = json.loads(str(arrays.pop("index")))
         task = index.pop("task")
         typed = {"classes": tuple(task["classes"]), "kinds": tuple(task["kinds"])}
@@ -86,21 +100,26 @@ def extract(data: TaskData, window: Window, bank: Bank, cut: str) -> FeatureSet:
         majority_labels(each, task.classes, start, stop)
         for each, start, stop in zip(recordings, starts, stops, strict=True)
     ]
-    pairs = zip((each.samples for each in recordings), starts, strict=True)
-    filled = 0
-    for names, values in compute(bank, pairs, length, task.rate_hz):
-        if not filled:
-            X = np.empty((sum(counts), len(names)), dtype=np.float32)
-        X[filled : filled + len(values)] = values
-        filled += len(values)
+    pairs = list(zip((each.samples for each in recordings), starts, strict=True))
+
+    def described(view: Bank, precision: type) -> tuple[list[str], Matrix]:
+        batches = compute(view, pairs, length, task.rate_hz)
+        names, first = next(batches)
+        values = chain([first], (each for _, each in batches))
+        return names, matrix.collect(values, (sum(counts), len(names)), precision)
+
+    names, X = described(bank, np.float32)
+    second_view = bank.augmented()
     return FeatureSet(
         task=task,
+        fingerprint=data.dataset.fingerprint,
         names=names,
         subjects=subjects,
         recordings=[each.name for each in recordings],
         test_subjects=list(data.dataset.test_subjects),
         hop_seconds=hop / task.rate_hz,
         X=X,
+        augmented=described(second_view, np.float16)[1] if second_view else X[:0],
         subject=np.repeat([subjects.index(each.subject) for each in recordings], counts),
         recording=np.repeat(np.arange(len(recordings)), counts),
         start=np.concatenate(starts),

@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 from harbench.arrays import Array
 from harbench.features.bank import Bank, Frames
 from harbench.features.statistics import Features, Series, ratio
+from harbench.features.turned import Turned
 from harbench.signals.filters import angle, bell_average, derivative, magnitude, with_magnitude
 
 GRAVITY_SECONDS = 4.0
@@ -26,10 +27,11 @@ AXES = "xyz"
 
 @dataclass(frozen=True)
 class House(Bank):
-    """`context` adds the signal around the window; a `causal` bank looks only backwards."""
+    """`context` adds the signal around the window; `turn_degrees`, a view for training."""
 
     context: bool = True
     looks_ahead: bool = True
+    turn_degrees: float = 0
 
     @property
     def causal(self) -> bool:
@@ -42,6 +44,9 @@ class House(Bank):
 
     def window_only(self) -> Bank:
         return replace(self, context=False)
+
+    def augmented(self) -> Bank | None:
+        return Turned(self, self.turn_degrees) if self.turn_degrees else None
 
     def signals(self, acc: Array, gyro: Array | None, rate_hz: float) -> dict[str, Array]:
         def change(axes: Array) -> Array:

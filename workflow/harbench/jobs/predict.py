@@ -19,9 +19,7 @@ def run(
     part: int = 0,
     parts: int = 1,
 ) -> None:
-    spent = Timings()
-    made = evaluate(
-        FeatureSet.load(features), recipe, protocol, seed, part=part, parts=parts, timings=spent
-    )
-    predictions.save(made, output)
+    loaded, spent = FeatureSet.load(features), Timings()
+    made = evaluate(loaded, recipe, protocol, seed, part=part, parts=parts, timings=spent)
+    predictions.save(made, output, predictions.describe(loaded, recipe, seed))
     write_json(timings, spent.totals)

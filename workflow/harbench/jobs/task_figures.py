@@ -7,7 +7,7 @@ from harbench.reporting.style import write_figure
 
 
 def run(study: Study) -> None:
-    for task in study.tasks:
+    for task in filter(study.runs_of, study.tasks):
         folder = layout.task_figures(task)
         runs = task_figures.ranked(study, study.runs_of(task))
         write_figure(task_figures.subjects_figure(study, runs), "subjects", folder)

@@ -23,7 +23,7 @@ class Blend(Classifier):
     predicts the other. It changes no window's class, only how much the smoother trusts it.
     """
 
-    def __init__(self, linear: Estimator, kernel: Estimator, kernel_weight: float = 100) -> None:
+    def __init__(self, linear: Estimator, kernel: Estimator, kernel_weight: float = 50) -> None:
         self.linear = linear
         self.kernel = kernel
         self.kernel_weight = kernel_weight

@@ -19,7 +19,7 @@ class KernelRidge(Classifier):
     Features are standardised and clipped; `gamma` is per feature.
     """
 
-    def __init__(self, landmarks: int = 4000, gamma: float = 0.7, ridge: float = 0.03) -> None:
+    def __init__(self, landmarks: int = 3000, gamma: float = 0.7, ridge: float = 0.1) -> None:
         self.landmarks = landmarks
         self.gamma = gamma
         self.ridge = ridge

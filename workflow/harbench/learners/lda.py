@@ -34,7 +34,7 @@ class ShrinkageLda(Classifier):
             moments = Moments.of(X, index, np.unique(groups, return_inverse=True)[1], self.balance)
         else:
             moments = cache.moments(X, y, groups, self.balance)
-        by_size = min(0.02 + 0.25 * X.shape[1] / len(X), 0.5)
+        by_size = min(0.02 + 0.5 * X.shape[1] / len(X), 0.5)
         shrinkage = by_size if self.shrinkage is None else self.shrinkage
         _, self.weights_, self.offsets_ = moments.discriminant(shrinkage, self.subject_weight)
         return self

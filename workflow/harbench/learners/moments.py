@@ -91,7 +91,13 @@ class MomentCache:
 
     n_subjects: int
     seconds_saved: float = 0.0
+    _stride: int = 1
     _kept: dict[tuple[int, int], tuple[Moments, float]] = field(default_factory=dict)
+
+    def use(self, stride: int) -> None:
+        """Folds that thin their rows differently have nothing to share."""
+        if stride != self._stride:
+            self._stride, self._kept = stride, {}
 
     def moments(self, X: Array, y: Array, groups: Array, balance: float = 0) -> Moments:
         """Of all the rows, which are sorted by subject."""

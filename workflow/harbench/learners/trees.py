@@ -1,7 +1,10 @@
 """Growing and reading Gini trees on binned features, compiled by Numba."""
 
+from typing import Any
+
 import numpy as np
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 from harbench.arrays import Array
 
@@ -24,35 +27,51 @@ def to_bins(X: Array, edges: Array) -> Array:
     return bins
 
 
-@njit(cache=True, fastmath=True)
-def _best_cut(counts: Array, weights: Array, totals: Array, left: Array) -> tuple[float, int]:
+@intrinsic
+def _lowest_bit(context: Any, bits: Any) -> Any:
+    """The position of the lowest set bit, in one processor instruction."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.int64), build
+
+
+@njit(inline="always")
+def _best_cut(
+    counts: Array, filled: int, totals: Array, left: Array, classes: int
+) -> tuple[float, int]:
     """The best border of a (bins, classes) histogram, which is cleared on the way.
 
-    The score is the sum over both sides of squared class weights over the side's weight: it is
-    largest where Gini impurity is least. It is negative when only one bin is filled.
+    `filled` has a bit for each bin that is not empty. The score is the sum over both sides of
+    squared class weights over the side's weight: it is largest where Gini impurity is least. It
+    is negative when only one bin is filled.
     """
-    whole, on_left, previous = totals.sum(), 0.0, -1
-    best, cut = -1.0, 0
-    left[:] = 0
-    for current in range(BINS):
-        if weights[current] == 0:
-            continue
-        squares_left = squares_right = 0.0
-        for label in range(len(totals)):
-            squares_left += left[label] ** 2
-            squares_right += (totals[label] - left[label]) ** 2
-            left[label] += counts[current, label]
-            counts[current, label] = 0
-        if previous >= 0:
+    whole = on_left = squares_left = squares_right = 0
+    for label in range(classes):
+        left[label] = 0
+        whole += totals[label]
+        squares_right += totals[label] * totals[label]
+    best, cut, previous = -1.0, 0, 0
+    while filled:
+        current = _lowest_bit(filled)
+        filled &= filled - 1
+        if on_left:
             score = squares_left / on_left + squares_right / (whole - on_left)
             if score > best:
                 best, cut = score, (previous + current) // 2
-        on_left += weights[current]
-        weights[current], previous = 0, current
+        for label in range(classes):
+            moved = counts[current, label]
+            squares_left += moved * (2 * left[label] + moved)
+            squares_right += moved * (moved - 2 * (totals[label] - left[label]))
+            left[label] += moved
+            on_left += moved
+            counts[current, label] = 0
+        previous = current
     return best, cut
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def grow(
     bins: Array, labels: Array, weight: Array, n_classes: int, tries: int, seed: int
 ) -> tuple[Array, Array, Array]:
@@ -67,9 +86,9 @@ def grow(
     feature, cut = np.full(size, LEAF, np.int32), np.zeros(size, np.uint8)
     child = np.zeros(size, np.int32)
     candidates = np.arange(len(bins))
-    counts, weights = np.zeros((BINS, n_classes), np.int32), np.zeros(BINS, np.int32)
+    counts = np.zeros((BINS, n_classes), np.int32)
     in_node, local = np.zeros(n_classes, np.int32), np.zeros(n_classes, np.uint32)
-    totals, left = np.zeros(n_classes), np.zeros(n_classes)
+    totals, left = np.zeros(n_classes, np.int64), np.zeros(n_classes, np.int64)
     row_label, row_weight, spare = np.empty_like(rows), np.empty_like(rows), np.empty_like(rows)
     nodes, waiting = 1, [(0, 0, len(rows))]
     while waiting:
@@ -95,14 +114,14 @@ def grow(
                 break
             pick = np.random.randint(drawn, len(candidates))  # noqa: NPY002
             candidates[drawn], candidates[pick] = candidates[pick], candidates[drawn]
-            column = bins[candidates[drawn]]
+            tried, filled = candidates[drawn], 0
             for at in range(len(own)):
-                found = column[own[at]]
+                found = bins[tried, own[at]]
                 counts[found, row_label[at]] += row_weight[at]
-                weights[found] += row_weight[at]
-            score, border = _best_cut(counts, weights, totals[:present], left[:present])
+                filled |= 1 << np.int64(found)
+            score, border = _best_cut(counts, filled, totals, left, present)
             if score > best:
-                best, feature[node], cut[node] = score, candidates[drawn], border
+                best, feature[node], cut[node] = score, tried, border
         if best < 0:
             continue
         column, kept, moved = bins[feature[node]], 0, 0

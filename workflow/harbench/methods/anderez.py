@@ -32,6 +32,7 @@ def anderez(
     reducer: Literal["anova", "pca", "svd"] = "anova",
     refine: bool = True,
     search_windows: int = 4000,
+    max_windows: int = 100_000,
 ) -> Method:
     """Fig. 2, with the parameters that win in Tables 1 to 3, bar the SVM's gamma.
 
@@ -48,6 +49,7 @@ def anderez(
         window=Window(seconds=1, overlap=0.4),
         bank=SixteenSeries(),
         classifier=Refinement(level) if refine else level,
+        max_windows=max_windows,
     )
 
 

@@ -31,6 +31,7 @@ def ataya(
     *,
     classifier: Learner = "forest",
     decoder: Literal["graph", "hmm", "none"] = "graph",
+    max_windows: int = 100_000,
 ) -> Method:
     """Fig. 1."""
     static = [label for label, kind in enumerate(task.kinds) if kind == "static"]
@@ -39,6 +40,7 @@ def ataya(
         bank=PostureAndMotion(),
         classifier=ThresholdHierarchy(static, with_confidences(classifier)),
         smoother={"graph": Viterbi(), "hmm": ActivityHmms(), "none": None}[decoder],
+        max_windows=max_windows,
     )
 
 

@@ -20,6 +20,7 @@ def chen(
     kernel: Literal["rbf", "linear"] = "rbf",
     c: float = 100.0,
     gamma: float = 0.001,
+    max_windows: int = 40_000,
 ) -> Method:
     """Fig. 1. A `per_filter` of 0 is the paper's: ten features each, or one for two classes."""
     per_filter = per_filter or (1 if len(task.classes) == 2 else 10)
@@ -31,4 +32,5 @@ def chen(
         window=Window(seconds=2.56, overlap=0.5),
         bank=TimeAndFrequency(),
         classifier=Pipeline(steps),
+        max_windows=max_windows,
     )

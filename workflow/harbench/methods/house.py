@@ -10,11 +10,14 @@ from harbench.signals.windows import Window
 from harbench.smoothing.viterbi import ForwardViterbi, Viterbi
 
 
-def house(task: Task, *, causal: bool = False, context: bool = True) -> Method:
+def house(
+    task: Task, *, causal: bool = False, context: bool = True, max_windows: int = 30_000
+) -> Method:
     """One configuration for every dataset. `causal` uses nothing after a window's end."""
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
-        bank=House(context, looks_ahead=not causal),
+        bank=House(context, looks_ahead=not causal, turn_degrees=15),
         classifier=Blend(ShrinkageLda(balance=0.3, subject_weight=1.5), KernelRidge()),
         smoother=ForwardViterbi() if causal else Viterbi(confidence_floor=1e-4),
+        max_windows=max_windows,
     )

@@ -1,18 +1,20 @@
 """From a method's name to the function that builds it. A method is imported only when used."""
 
 import importlib
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harbench.errors import HarbenchError, unknown
+from harbench.methods.own_code import own_module
 
 if TYPE_CHECKING:
     from harbench.datasets.tasks import Task
     from harbench.methods.base import Method
 
-_NOT_METHODS = {"__init__", "base", "registry", "composed"}
+_NOT_METHODS = {"__init__", "base", "registry", "composed", "own_code"}
 BUILT_IN = tuple(
     sorted(
         each.stem for each in Path(__file__).parent.glob("*.py") if each.stem not in _NOT_METHODS
@@ -42,7 +44,18 @@ class Recipe:
         return cls(source, preset | dict(settings or {}))
 
     @property
+    def file(self) -> Path | None:
+        """The user's own file, if the function is theirs."""
+        return Path(self.source.rpartition(":")[0]) if ":" in self.source else None
+
+    @property
     def function(self) -> Callable[..., "Method"]:
+        if self.file:
+            module, name = own_module(self.file), self.source.rpartition(":")[2]
+            defined = {k: v for k, v in vars(module).items() if inspect.isfunction(v)}
+            if name not in defined:
+                raise unknown("function", name, defined, str(self.file))
+            return defined[name]
         return getattr(importlib.import_module(f"harbench.methods.{self.source}"), self.source)
 
     def __call__(self, task: "Task") -> "Method":

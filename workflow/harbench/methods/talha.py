@@ -20,6 +20,7 @@ def talha(
     c: float = 10.0,
     root_hz: float = 2.3,
     leaf_hz: float = 3.5,
+    max_windows: int = 40_000,
 ) -> Method:
     """Fig. 1: one SVM tells the kind of activity, and one per kind tells the activity."""
     return Method(
@@ -29,6 +30,7 @@ def talha(
             task.kinds, root=OnBand(Svm(c), root_hz), leaf=OnBand(Svm(c), leaf_hz)
         ),
         smoother=ImpulseCorrection(),
+        max_windows=max_windows,
     )
 
 

@@ -8,8 +8,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from harbench import layout
+from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import PROTOCOLS, headline
 from harbench.planning.plan import Plan
+from harbench.planning.salvage import salvage
 
 
 class Closing:
@@ -25,10 +27,17 @@ class Closing:
         self.began = time.time()
 
     def succeeded(self) -> None:
-        self.lines = self._outcome()
+        self.lines = [*self._outcome(), *self._said("done: ")]
 
-    def failed(self) -> None:
-        self.lines = [*self._outcome(), *self._errors()]
+    def failed(self, unmade: set[Path]) -> None:
+        errors = self._said("error: ")
+        try:
+            missing = [f"{r.method} on {r.task} ({r.protocol})" for r in salvage(self.plan, unmade)]
+        except (HarbenchError, OSError) as error:
+            missing, errors = [], [*errors, f"error: {error}"]
+        partial = [f"PARTIAL: the report lacks {', '.join(missing)}."] if missing else []
+        advice = "Finished work is kept: mend the cause, and run the same command again."
+        self.lines = [*self._outcome(), *partial, *errors, advice]
 
     def _is_fresh(self, path: Path) -> bool:
         return path.exists() and path.stat().st_mtime >= self.began - 1
@@ -52,13 +61,13 @@ class Closing:
             f"WARNING: {w}" for file in files if file.exists() for w in store.load(file).warnings
         ]
 
-    def _errors(self) -> list[str]:
+    def _said(self, mark: str) -> list[str]:
+        """The last word of each of this run's jobs whose log has one."""
         lines = []
-        for file in sorted(layout.LOGS.rglob("*.log")):
-            if self._is_fresh(file):
-                _, found, cause = f"\n{file.read_text('utf-8', 'replace')}".rpartition("\nerror: ")
-                lines += [f"error: {cause.strip()} (log: {file})"] if found else []
-        return [*lines, "Finished work is kept: mend the cause, and run the same command again."]
+        for file in filter(self._is_fresh, sorted(layout.LOGS.rglob("*.log"))):
+            _, found, text = f"\n{file.read_text('utf-8', 'replace')}".rpartition(f"\n{mark}")
+            lines += [f"{mark}{text.strip()} (log: {file})"] if found else []
+        return lines
 
     def _print(self) -> None:
         # `unreached` is known only if a target needed it.

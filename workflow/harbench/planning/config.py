@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from harbench import layout
-from harbench.datasets.catalog import DEFAULT_TASKS, TASKS
-from harbench.errors import unknown
+from harbench.datasets.catalog import DEFAULT_TASKS, PUBLIC, TASKS
+from harbench.errors import HarbenchError, unknown
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.methods.registry import DEFAULT_METHODS, REGISTERED, Recipe
 from harbench.papers.catalog import PAPERS
@@ -48,18 +50,44 @@ def config_files() -> list[str]:
     return list(dict.fromkeys(str(file.resolve()) for file in files if file.is_file()))
 
 
+def read_config(extra: Path | None = None) -> Config:
+    """The configuration that the workflow would have here, for use outside it."""
+    values: dict[str, Any] = {}
+    for file in [*map(Path, config_files()), *filter(None, [extra])]:
+        values = _laid_over(values, read_file(file))
+    return load_config(values)
+
+
+def read_file(file: Path) -> dict[str, Any]:
+    try:
+        values = yaml.safe_load(file.read_bytes()) or {}
+    except yaml.YAMLError as error:
+        raise HarbenchError(f"{file} is not valid YAML in UTF-8. Mend this:\n{error}") from error
+    if not isinstance(values, dict):
+        raise HarbenchError(f"{file} must hold keys and values, such as tasks: [watch].")
+    return values
+
+
+def _laid_over(under: Any, over: Any) -> Any:
+    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
+        return over
+    return {**under, **{key: _laid_over(under.get(key), each) for key, each in over.items()}}
+
+
 def load_config(given: Mapping[str, Any]) -> Config:
     values = checked(given, schema("config"), "config")
-    recipes = _recipes(values)
-    known_tasks = (*TASKS,)
-    default_tasks = (*DEFAULT_TASKS,)
-    named = _names(values, "tasks", known_tasks, ())
-    tasks = _names(values, "tasks", known_tasks, default_tasks)
+    own = values["datasets"]
+    _refuse_taken(values, "datasets", [*TASKS, *PUBLIC])
+    for name in own:
+        own[name] = checked(own[name], schema("dataset"), f"config: datasets: {name}")
+    recipes, known_tasks = _recipes(values), (*TASKS, *own)
+    named = _names(values, "tasks", known_tasks, tuple(own))
+    tasks = _names(values, "tasks", known_tasks, (*DEFAULT_TASKS, *own))
     return Config(
         values=values,
         tasks=tasks,
         optional_tasks=tuple(task for task in tasks if task not in named),
-        methods=_names(values, "methods", recipes, (*DEFAULT_METHODS,)),
+        methods=_names(values, "methods", recipes, (*DEFAULT_METHODS, *values["own_methods"])),
         protocols=_names(values, "protocols", PROTOCOLS, ("loso",)),
         papers=_names(values, "papers", PAPERS, PAPERS),
         recipes=recipes,
@@ -80,11 +108,42 @@ def _names(
 
 def _recipes(values: Mapping[str, Any]) -> dict[str, Recipe]:
     recipes = {name: Recipe.named(name) for name in REGISTERED}
+    _refuse_taken(values, "own_methods", REGISTERED)
+    for name, entry in values["own_methods"].items():
+        recipes[name] = _own_recipe(dict(entry), f"config: own_methods: {name}")
     for name, settings in values["settings"].items():
         if name not in recipes:
             raise unknown("method", name, recipes, "config: settings")
         recipes[name] = with_settings(recipes[name], settings, f"config: settings: {name}")
     return recipes
+
+
+def _refuse_taken(values: Mapping[str, Any], key: str, taken: Iterable[str]) -> None:
+    for name in values[key].keys() & {*taken, "default"}:
+        raise HarbenchError(f"config: {key}: '{name}' is a built-in name. Choose another.")
+
+
+def _own_recipe(entry: dict[str, Any], place: str) -> Recipe:
+    """Build it once on a made-up task, so that a mistake shows before anything runs."""
+    from harbench.datasets.tasks import Task
+
+    try:
+        if "function" in entry:
+            recipe = Recipe(str(entry.pop("function")))
+            if not recipe.file:
+                raise HarbenchError("write the function as file.py:name.")
+        else:
+            recipe = Recipe.named(entry.pop("base")) if "base" in entry else Recipe("composed")
+        recipe = with_settings(recipe, entry, "keys")
+        if recipe.source == "composed":
+            if "classifier" not in entry:
+                raise HarbenchError("give a classifier, a function or a base.")
+            recipe(Task("check", ("a", "b"), ("static", "dynamic"), 50, True))
+        else:
+            inspect.signature(recipe.function).bind(None, **recipe.settings)
+    except (HarbenchError, TypeError) as error:
+        raise HarbenchError(f"{place}: {str(error).removeprefix('keys: ')}") from error
+    return recipe
 
 
 def with_settings(recipe: Recipe, settings: Mapping[str, Any], place: str) -> Recipe:
@@ -104,4 +163,6 @@ def with_settings(recipe: Recipe, settings: Mapping[str, Any], place: str) -> Re
 def _rule(hint: Any) -> dict[str, Any]:
     if typing.get_origin(hint) is typing.Literal:
         return {"enum": list(typing.get_args(hint))}
+    if hint == dict[str, Any] | None:
+        return {"type": "object"}
     return {"type": _JSON_TYPES[hint]} if hint in _JSON_TYPES else {}

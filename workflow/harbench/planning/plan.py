@@ -12,13 +12,14 @@ from typing import Any, Literal
 from harbench import layout
 from harbench.datasets import download
 from harbench.datasets.catalog import DOWNLOADED, relabelling
+from harbench.datasets.own.files import study_files
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.layout import Run
 from harbench.messages import to_terminal
 from harbench.papers.catalog import paper
 from harbench.papers.claims import CLAIMS
 from harbench.planning.config import Config
-from harbench.planning.sources import code
+from harbench.planning.sources import method_code
 
 Mode = Literal["run", "dry", "inspect"]
 
@@ -37,14 +38,20 @@ class Plan:
         self.config = config
         self.mode = mode
         self.targets = {str(target) for target in targets or ["all"]}
+        self.own_files = {
+            name: study_files(entry) for name, entry in config.section("datasets").items()
+        }
 
     @cached_property
     def unreached(self) -> dict[str, str]:
         """Default datasets that cannot be had, with the reason.
 
         Which jobs exist depends on this, so these archives are fetched, all at once, while the
-        graph is built. A dataset asked for by name is fetched by the `download` rule instead.
+        graph is built. A dataset asked for by name is fetched by the `download` rule instead, and
+        so is every dataset of a reference or of its check, which must skip nothing.
         """
+        if self.targets & {"verify", "reference"}:
+            return {}
         wanted = {relabelling(task).dataset for task in self.config.optional_tasks}
         wanted -= {
             relabelling(task).dataset
@@ -106,10 +113,12 @@ class Plan:
             )
         ]
 
-    def claim_results(self) -> list[Path]:
-        claims = [CLAIMS[at] for at in self.claims]
-        findings = [experiment.result for claim in claims for experiment in claim.experiments]
-        return self.results([run for claim in claims for run in claim.runs]) + findings
+    def claim_runs(self) -> list[Run]:
+        return [run for at in self.claims for run in CLAIMS[at].runs]
+
+    def claim_results(self, claims: list[int]) -> list[Path]:
+        findings = [each.result for at in claims for each in CLAIMS[at].experiments]
+        return self.results([run for at in claims for run in CLAIMS[at].runs]) + findings
 
     def paper_results(self, name: str) -> list[Path]:
         needed = paper(name)
@@ -135,13 +144,32 @@ class Plan:
         return asdict(self.config.recipes[method])
 
     def method_code(self, job: str, method: str) -> list[Path]:
-        return code(job, f"methods.{self.config.recipes[method].source}")
+        return method_code(self.config.recipes[method], job)
 
     def study(self, task: str | None = None) -> dict[str, Any]:
         """What the tables and figures are about: everything, or one task."""
         return {
             "runs": [run for run in self.runs if task in (None, run.task)],
             "seed": self.config.seed,
+        }
+
+    def salvaged(self) -> list[Path]:
+        """Newer than any table or figure that was written after a failure."""
+        return [layout.SALVAGED] if layout.SALVAGED.exists() else []
+
+    @property
+    def reference_tables(self) -> list[str]:
+        selection = ["selection", "selection_stability"] * self.config.section("selection")["run"]
+        return ["scores", "leaderboard", "comparisons", "ranks", "subjects", "claims", *selection]
+
+    def scope(self) -> dict[str, Any]:
+        """What a reference records and a check compares."""
+        return {
+            "folder": self.config.section("verify")["reference"],
+            "tolerance": self.config.section("verify")["tolerance"],
+            "tables": self.reference_tables,
+            "recipes": {method: self.recipe(method) for method in self.config.methods},
+            "claims": self.claims,
         }
 
     def contents(self) -> dict[str, Any]:

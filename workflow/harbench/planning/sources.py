@@ -10,6 +10,9 @@ from functools import cache
 from pathlib import Path
 
 from harbench import layout
+from harbench.methods.registry import Recipe
+
+_BUILDING_BLOCKS = ("methods.composed",)
 
 
 def code(*modules: str) -> list[Path]:
@@ -21,6 +24,13 @@ def code(*modules: str) -> list[Path]:
             found.add(file)
             waiting += map(_file, _imports(file))
     return sorted(found)
+
+
+def method_code(recipe: Recipe, *modules: str) -> list[Path]:
+    """Those of a method, with these modules. A user's function may use any public name."""
+    if recipe.file:
+        return [recipe.file, *code(*modules, *_BUILDING_BLOCKS)]
+    return code(*modules, f"methods.{recipe.source}")
 
 
 def _file(module: str) -> Path | None:

@@ -1,5 +1,6 @@
 """The report: gathers the stored tables and figures into one page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from harbench import layout
 from harbench.datasets.catalog import PUBLIC
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.files import read_json
+from harbench.layout import Run
 from harbench.papers.catalog import published
 from harbench.reporting import findings
 from harbench.reporting.overview_figures import by_mean_accuracy
@@ -26,6 +28,7 @@ class Contents:
     config: dict[str, Any]
     unreached: list[str]
     selection: list[str]
+    failed: Sequence[Run] = ()
 
 
 def _table(name: str) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """Talha's Algorithm 2."""
 
+import numpy as np
+
 from harbench.arrays import Array
-from harbench.smoothing.base import Smoother
+from harbench.smoothing.base import Smoother, Step
 
 
 class ImpulseCorrection(Smoother):
@@ -10,6 +12,17 @@ class ImpulseCorrection(Smoother):
     @property
     def lag_windows(self) -> float:
         return 1
+
+    def stream(self) -> Step:
+        recent = np.empty(0, dtype=int)
+
+        def step(predicted: Array, probabilities: Array | None, last: bool) -> Array:
+            nonlocal recent
+            labels, printed = self.smooth(np.append(recent, predicted)), max(len(recent) - 1, 0)
+            recent = labels[-2:]
+            return labels[printed : None if last else -1]
+
+        return step
 
     def smooth(self, predicted: Array, probabilities: Array | None = None) -> Array:
         labels = predicted.copy()

@@ -1,0 +1,7 @@
+"""python -m harbench"""
+
+import sys
+
+from harbench.cli import main
+
+sys.exit(main())

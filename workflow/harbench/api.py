@@ -1,0 +1,79 @@
+"""The three steps of the benchmark, for a notebook."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harbench.datasets.loading import load
+from harbench.datasets.tasks import TaskData
+from harbench.errors import unknown
+from harbench.evaluation import folds
+from harbench.evaluation.protocols import PROTOCOLS
+from harbench.evaluation.scores import confusions
+from harbench.features.bank import Bank
+from harbench.features.extraction import extract
+from harbench.features.registry import get_bank
+from harbench.methods.base import Method
+from harbench.planning.config import read_config, with_settings
+from harbench.signals.windows import Window
+
+
+@dataclass(frozen=True)
+class Result:
+    """With the columns of the workflow's stored predictions, and of its scores.csv."""
+
+    predictions: pd.DataFrame
+    scores: pd.DataFrame
+
+
+def load_task(name: str, *, config: str | Path | None = None) -> TaskData:
+    """A public task, downloaded if need be, or a dataset named in ./config.yaml or in `config`."""
+    return load(name, read_config(Path(config) if config else None))
+
+
+def extract_features(
+    data: TaskData,
+    bank: str | Bank = "broad",
+    window: Window | None = None,
+    *,
+    aligned: bool = False,
+) -> pd.DataFrame:
+    """A column per feature, indexed by subject, recording, start, stop and label."""
+    chosen = get_bank(bank) if isinstance(bank, str) else bank
+    features = extract(data, window or Window(2.56), chosen, "aligned" if aligned else "sliding")
+    where = folds.window_table(features).assign(
+        label=folds.named(data.task.classes, features.label)
+    )
+    return pd.DataFrame(features.X[:], pd.MultiIndex.from_frame(where), features.names)
+
+
+def evaluate(
+    data: TaskData,
+    method: str | Method | Callable[..., Method],
+    protocol: str = "loso",
+    *,
+    seed: int = 0,
+    **settings: Any,
+) -> Result:
+    """Run a method through a protocol's folds: by name, as a Method, or as a function of a Task."""
+    if protocol not in PROTOCOLS:
+        raise unknown("protocol", protocol, PROTOCOLS)
+    build: folds.Builder
+    if isinstance(method, str):
+        if method not in (recipes := read_config().recipes):
+            raise unknown("method", method, recipes)
+        name, build = method, with_settings(recipes[method], settings, method)
+    elif isinstance(method, Method):
+        name, build = "method", partial(lambda task: method, **settings)
+    else:
+        name, build = getattr(method, "__name__", "method"), partial(method, **settings)
+    built = build(data.task)
+    features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut)
+    predictions = folds.evaluate(features, build, protocol, seed)
+    run = {"task": data.task.name, "protocol": protocol, "method": name}
+    both = confusions(predictions, data, protocol).items()
+    return Result(predictions, pd.DataFrame(run | {"smoothed": k} | v.scores() for k, v in both))

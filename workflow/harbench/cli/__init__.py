@@ -1,0 +1,46 @@
+"""The harbench command. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import importlib
+import os
+import sys
+
+from harbench import __version__
+from harbench.cli import run
+from harbench.errors import HarbenchError
+from harbench.messages import to_terminal
+
+COMMANDS = {
+    "init": "write a commented config and a sample sheet for your own recordings",
+    "inspect": "show what is understood of a device's file",
+    "train": "fit a method on all subjects of a task, and save the model",
+    "predict": "recognise the activities in a file, or in a stream",
+}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] == ["run"]:
+        run.launch(arguments[1:])
+    parser = argparse.ArgumentParser("harbench", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"harbench {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("run", help="run the workflow here; takes snakemake's arguments")
+    for name, about in COMMANDS.items():
+        command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        if arguments[:1] == [name]:
+            module = importlib.import_module(f"harbench.cli.{name}")
+            module.add_arguments(command)
+    parsed = parser.parse_args(arguments)
+    try:
+        with to_terminal():
+            module.run(parsed)
+    except BrokenPipeError:
+        # The reader of our output has gone, as `head` does. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (HarbenchError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,23 @@
+"""harbench run: the packaged workflow, in the current folder."""
+
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from harbench import layout
+
+
+def launch(arguments: list[str]) -> NoReturn:
+    """Become Snakemake. Of two values for one flag the later wins, so the user's do."""
+    ours = ["--snakefile", str(layout.WORKFLOW / "Snakefile"), "--cores=all"]
+    given = [_packaged(argument) for argument in arguments]
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *ours, *given])
+
+
+def _packaged(argument: str) -> str:
+    """Lets --profile profiles/slurm mean ours, in a folder that has none."""
+    flag, equals, value = argument.rpartition("=")
+    if value.rstrip("/") == "profiles/slurm" and not Path(value).exists():
+        return f"{flag}{equals}{layout.WORKFLOW / value}"
+    return argument

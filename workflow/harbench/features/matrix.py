@@ -1,0 +1,92 @@
+"""A feature matrix that moves to disk when it is large, so that a job's memory has a ceiling."""
+
+import struct
+import tempfile
+import zipfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from harbench import layout
+from harbench.arrays import Array
+
+IN_MEMORY_BYTES = 400 << 20
+READ_BYTES = 32 << 20
+
+
+@dataclass(frozen=True)
+class DiskMatrix:
+    """Rows in a file, from `offset` on. Indexing by rows gives an ordinary array."""
+
+    file: IO[bytes] | Path
+    offset: int
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, key: Array | slice) -> Array:
+        rows = np.arange(len(self))[key]
+        taken = np.empty((len(rows), self.shape[1]), self.dtype)
+        block = rows // max(1, READ_BYTES // (self.shape[1] * self.dtype.itemsize))
+        for each in np.unique(block):
+            # Mapping afresh for each block lets go of the pages of the one before.
+            mapped = np.memmap(self.file, self.dtype, "r", self.offset, self.shape)
+            taken[block == each] = mapped[rows[block == each]]
+        return taken
+
+
+Matrix = Array | DiskMatrix
+
+
+def collect(batches: Iterable[Array], shape: tuple[int, int], precision: type) -> Matrix:
+    dtype, largest = np.dtype(precision), np.finfo(precision).max
+    if np.prod(shape) * dtype.itemsize <= IN_MEMORY_BYTES:
+        X, filled = np.empty(shape, dtype), 0
+        for batch in batches:
+            X[filled : filled + len(batch)] = batch.clip(-largest, largest)
+            filled += len(batch)
+        return X
+    # The system's temporary folder is often small, or itself in memory.
+    file = tempfile.TemporaryFile(dir=layout.WORK if layout.WORK.is_dir() else None)  # noqa: SIM115
+    for batch in batches:
+        file.write(batch.clip(-largest, largest).astype(dtype).tobytes())
+    file.flush()
+    return DiskMatrix(file, 0, shape, dtype)
+
+
+def write(matrices: dict[str, Matrix], path: Path) -> None:
+    """An uncompressed .npz, which NumPy reads too."""
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, matrix in matrices.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                if not isinstance(matrix, DiskMatrix):
+                    npy.write_array(member, matrix, allow_pickle=False)
+                    continue
+                header = {"descr": matrix.dtype.str, "fortran_order": False, "shape": matrix.shape}
+                npy.write_array_header_1_0(member, header)
+                step = max(1, READ_BYTES // (matrix.shape[1] * matrix.dtype.itemsize))
+                for at in range(0, len(matrix), step):
+                    member.write(matrix[at : at + step].tobytes())
+
+
+def read(path: Path) -> dict[str, Any]:
+    matrices: dict[str, Any] = {}
+    with zipfile.ZipFile(path) as archive, path.open("rb") as file:
+        for member in archive.infolist():
+            # A member's own header ends with the lengths of its name and its extra field.
+            file.seek(member.header_offset + 26)
+            file.seek(sum(struct.unpack("<HH", file.read(4))), 1)
+            name = member.filename.removesuffix(".npy")
+            if name in ("X", "augmented") and member.file_size > IN_MEMORY_BYTES:
+                npy.read_magic(file)
+                shape, _, dtype = npy.read_array_header_1_0(file)
+                matrices[name] = DiskMatrix(path, file.tell(), shape, dtype)
+            else:
+                matrices[name] = npy.read_array(file, allow_pickle=False)
+    return matrices

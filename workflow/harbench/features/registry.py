@@ -1,0 +1,30 @@
+"""The feature banks by name."""
+
+from collections.abc import Callable
+
+from harbench.errors import unknown
+from harbench.features.anderez import SixteenSeries
+from harbench.features.ataya import PostureAndMotion
+from harbench.features.bank import Bank
+from harbench.features.broad import Broad
+from harbench.features.chen import TimeAndFrequency
+from harbench.features.house import House
+from harbench.features.talha import EnergySpectrum
+from harbench.features.torres import Autoregressive
+
+BANKS: dict[str, Callable[[], Bank]] = {
+    "broad": Broad,
+    "house": House,
+    "talha": EnergySpectrum,
+    "torres": Autoregressive,
+    "ataya": PostureAndMotion,
+    "chen": TimeAndFrequency,
+    "anderez": SixteenSeries,
+}
+
+
+def get_bank(name: str) -> Bank:
+    """A built-in bank: "broad" (the one that `xgboost` uses), or a method's name."""
+    if name not in BANKS:
+        raise unknown("bank", name, BANKS)
+    return BANKS[name]()

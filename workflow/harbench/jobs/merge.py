@@ -1,0 +1,18 @@
+"""Join the predictions of a method whose folds were split over several jobs."""
+
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+
+from harbench.evaluation import predictions
+from harbench.files import read_json, write_json
+
+
+def run(parts: list[Path], part_timings: list[Path], output: Path, timings: Path) -> None:
+    joined = pd.concat(map(predictions.load, parts)).set_index("window").sort_index()
+    predictions.save(joined, output, predictions.origin(parts[0]))
+    totals = Counter[str]()
+    for file in part_timings:
+        totals.update(read_json(file))
+    write_json(timings, totals)

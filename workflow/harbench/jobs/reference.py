@@ -1,0 +1,24 @@
+"""Make this run the reference, and bring a README's generated tables in step."""
+
+import logging
+import shutil
+from pathlib import Path
+
+from harbench import layout
+from harbench.files import atomic, write_text
+from harbench.reporting import readme, reference
+from harbench.reporting.reference import Scope
+from harbench.reporting.study import Study
+
+
+def run(study: Study, scope: Scope) -> None:
+    folder = Path(scope.folder)
+    reference.update(study, scope)
+    if (figure := layout.figure("leaderboard", layout.OVERVIEW_FIGURES)[0]).is_file():
+        with atomic(folder / figure.name) as partial:
+            shutil.copyfile(figure, partial)
+    if folder == layout.REFERENCE and (page := Path("README.md")).is_file():
+        before = page.read_text(encoding="utf-8", errors="replace")
+        if (after := readme.refreshed(before, folder)) != before:
+            write_text(page, after)
+    logging.getLogger("harbench").info("done: %s now holds this run. Commit it.", folder)

@@ -1,0 +1,21 @@
+"""Compare this run with the reference."""
+
+import logging
+
+from harbench.errors import HarbenchError
+from harbench.reporting.reference import Scope, differences, located
+from harbench.reporting.study import Study
+
+log = logging.getLogger("harbench")
+
+
+def run(study: Study, scope: Scope) -> None:
+    found = list(differences(study, scope))
+    for line in found:
+        log.info("%s", line)
+    if found:
+        raise HarbenchError(
+            f"This run differs from {located(scope)} in {len(found)} places, the first being "
+            f"'{found[0]}'. If the change is meant, run the reference target."
+        )
+    log.info("done: Verified: %d runs agree with %s.", len(study.runs), located(scope))

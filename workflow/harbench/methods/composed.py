@@ -1,0 +1,81 @@
+"""A method put together in the config, from named parts."""
+
+import importlib
+from contextlib import suppress
+from typing import Any, Literal
+
+from sklearn.base import BaseEstimator
+from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils import all_estimators
+
+from harbench.datasets.tasks import Task
+from harbench.errors import HarbenchError, unknown
+from harbench.features.registry import get_bank
+from harbench.learners.base import Estimator
+from harbench.methods.base import Method
+from harbench.selection.registry import REDUCERS
+from harbench.signals.windows import Window
+from harbench.smoothing.activity_hmms import ActivityHmms
+from harbench.smoothing.impulse import ImpulseCorrection
+from harbench.smoothing.viterbi import Viterbi
+
+
+def composed(
+    task: Task,
+    *,
+    classifier: str,
+    parameters: dict[str, Any] | None = None,
+    window_seconds: float = 2.56,
+    overlap: float = 0.5,
+    bank: str = "broad",
+    scale: bool = True,
+    selector: Literal["none", "anova", "relieff", "fisher", "chi2", "pca", "svd"] = "none",
+    k: int = 30,
+    smoother: Literal["none", "impulse", "viterbi", "hmm"] = "none",
+    max_windows: int = 100_000,
+) -> Method:
+    """Scaling and selection are steps of one pipeline, so every fold fits its own."""
+    steps = [("scale", StandardScaler())] if scale else []
+    if selector != "none":
+        steps.append(("select", REDUCERS[selector](k)))
+    smoothers = {"impulse": ImpulseCorrection(), "viterbi": Viterbi(), "hmm": ActivityHmms()}
+    return Method(
+        window=Window(window_seconds, overlap),
+        bank=get_bank(bank),
+        classifier=Pipeline([*steps, ("classify", _classifier(classifier, parameters or {}))]),
+        smoother=smoothers.get(smoother),
+        max_windows=max_windows,
+    )
+
+
+def _classifier(name: str, parameters: dict[str, Any]) -> Estimator:
+    """By its full path, or by its bare name where it is scikit-learn's."""
+    module, _, bare = name.rpartition(".")
+    kind = None
+    with suppress(ImportError):
+        kind = getattr(importlib.import_module(module), bare, None) if module else None
+    if kind is None:
+        stock = dict(all_estimators("classifier"))
+        if module or bare not in stock:
+            raise unknown("classifier", name, stock)
+        kind = stock[bare]
+    if not (
+        isinstance(kind, type) and issubclass(kind, BaseEstimator) and hasattr(kind, "predict")
+    ):
+        raise HarbenchError(f"{name} is not a scikit-learn classifier. Name a class with predict.")
+    try:
+        estimator = kind()
+    except TypeError as error:
+        raise HarbenchError(f"{name} needs other estimators. Build it in a function.") from error
+    for key in parameters.keys() - estimator.get_params().keys():
+        raise unknown("parameter", key, estimator.get_params(), name)
+    return estimator.set_params(**{key: _number(value) for key, value in parameters.items()})
+
+
+def _number(value: Any) -> Any:
+    """YAML reads 1e-3 as text, and --config reads every number so."""
+    for convert in (int, float) if isinstance(value, str) else ():
+        with suppress(ValueError):
+            return convert(value)
+    return value

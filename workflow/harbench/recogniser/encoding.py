@@ -1,0 +1,139 @@
+"""Learned state as JSON and NumPy files. Reading it builds listed classes and runs none of it.
+
+Our own classes go by the stable names in TYPES, and their attributes are part of the format.
+Other scikit-learn estimators go through skops. A user's classes are looked up only in a file that
+the user names when loading.
+"""
+
+import importlib
+import io
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from sklearn.pipeline import Pipeline
+
+from harbench.errors import HarbenchError
+from harbench.methods.own_code import PREFIX
+
+_CLASSES = {
+    "datasets.tasks": "Task",
+    "signals.windows": "Window",
+    "evaluation.folds": "Trained",
+    "features.anderez": "SixteenSeries",
+    "features.ataya": "PostureAndMotion",
+    "features.broad": "Broad",
+    "features.chen": "TimeAndFrequency",
+    "features.house": "House",
+    "features.talha": "EnergySpectrum",
+    "features.torres": "Autoregressive",
+    "learners.base": "OnlyClass Scaling",
+    "learners.blend": "Blend",
+    "learners.boosting": "BoostedTrees",
+    "learners.calibration": "Calibrated",
+    "learners.forest": "Forest",
+    "learners.hierarchy": "KindHierarchy",
+    "learners.kernel_ridge": "KernelRidge",
+    "learners.lda": "ShrinkageLda",
+    "learners.mixture": "MixtureBayes",
+    "learners.networks": "Perceptron PcaNetwork",
+    "learners.svm": "Svm",
+    "methods.anderez": "Refinement SearchedK",
+    "methods.ataya": "ThresholdHierarchy",
+    "methods.talha": "OnBand",
+    "methods.torres": "Cascade Level",
+    "selection.filters": "Anova FisherScore ChiSquare",
+    "selection.projections": "Pca Svd",
+    "selection.relieff": "ReliefF",
+    "selection.union": "FilterUnion",
+    "smoothing.activity_hmms": "ActivityHmms",
+    "smoothing.hmm": "Hmm",
+    "smoothing.impulse": "ImpulseCorrection",
+    "smoothing.viterbi": "Viterbi ForwardViterbi",
+}
+TYPES = {name: f"harbench.{module}" for module, names in _CLASSES.items() for name in names.split()}
+
+
+def encode(value: Any, keep: Callable[[bytes], str]) -> Any:
+    """JSON for `value`. `keep` stores bytes and returns the name by which to find them."""
+    kind = type(value)
+    if isinstance(value, np.generic):
+        return encode(value.item(), keep)
+    if value is None or kind in (bool, int, str) or (kind is float and np.isfinite(value)):
+        return value
+    if kind is float:
+        return {"float": str(value)}
+    if kind is bytes:
+        return {"bytes": keep(value)}
+    if kind is np.ndarray and not value.dtype.hasobject:
+        np.save(buffer := io.BytesIO(), value, allow_pickle=False)
+        return {"array": keep(buffer.getvalue())}
+    if kind is list:
+        return [encode(each, keep) for each in value]
+    if kind is tuple:
+        return {"tuple": encode(list(value), keep)}
+    if kind is dict:
+        return {"dict": [encode(list(pair), keep) for pair in value.items()]}
+    if kind is Pipeline:
+        return {"pipeline": encode(list(value.steps), keep)}
+    is_own = kind.__module__.startswith(PREFIX)
+    if is_own or TYPES.get(kind.__name__) == kind.__module__:
+        state = {name: encode(each, keep) for name, each in vars(value).items()}
+        return {"own" if is_own else "object": [kind.__name__, state]}
+    import skops.io
+
+    return {"skops": keep(skops.io.dumps(value))}
+
+
+def decode(value: Any, read: Callable[[str], bytes], own: ModuleType | None) -> Any:
+    if isinstance(value, list):
+        return [decode(each, read, own) for each in value]
+    if not isinstance(value, dict):
+        return value
+    [(tag, content)] = value.items()
+    if tag in ("object", "own"):
+        name, state = content
+        made = object.__new__(_class(tag, name, own))
+        vars(made).update({key: decode(each, read, own) for key, each in state.items()})
+        return made
+    if tag in ("bytes", "array", "skops"):
+        return {"bytes": bytes, "array": _array, "skops": _foreign}[tag](read(content))
+    builders: dict[str, Any] = {"float": float, "tuple": tuple, "dict": dict, "pipeline": Pipeline}
+    return builders[tag](decode(content, read, own))
+
+
+def _class(tag: str, name: str, own: ModuleType | None) -> Any:
+    if tag == "object":
+        return getattr(importlib.import_module(TYPES[name]), name)
+    kind = getattr(own, name, None)
+    if not (own and isinstance(kind, type) and kind.__module__ == own.__name__):
+        raise HarbenchError(
+            f"it holds the class {name}, which is not part of harbench. If you trust the file "
+            "that defines it, name that file with --code."
+        )
+    return kind
+
+
+def _array(content: bytes) -> Any:
+    return np.load(io.BytesIO(content), allow_pickle=False)
+
+
+def _foreign(content: bytes) -> Any:
+    import skops.io
+
+    unlisted = skops.io.get_untrusted_types(data=content)
+    if refused := [name for name in unlisted if not _is_scikit_learn_class(name)]:
+        raise HarbenchError(
+            f"it holds {', '.join(refused)}, which cannot be loaded without running code. Use "
+            "scikit-learn's estimators, or classes in your own method's file."
+        )
+    return skops.io.loads(content, trusted=unlisted)
+
+
+def _is_scikit_learn_class(path: str) -> bool:
+    module, _, name = path.rpartition(".")
+    if not module.startswith("sklearn.") or module.startswith("sklearn._build_utils"):
+        return False
+    kind = getattr(importlib.import_module(module), name, None)
+    return isinstance(kind, type) and kind.__module__.startswith("sklearn.")

@@ -1,0 +1,109 @@
+"""A trained model, and the one step that files and streams share: from windows to classes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harbench.arrays import Array
+from harbench.datasets.tasks import Task
+from harbench.errors import HarbenchError
+from harbench.evaluation.folds import Trained
+from harbench.features.bank import Bank, compute
+from harbench.learners.base import confidence
+from harbench.recogniser.familiarity import Familiarity
+from harbench.signals.windows import Window
+
+Warn = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A row per window: the seconds nearest to its centre, its class, and the confidence in it."""
+
+    start_s: Array
+    end_s: Array
+    label: Array
+    confidence: Array
+
+
+@dataclass(frozen=True)
+class Classified:
+    """Windows before smoothing. `support` is (windows, classes), whatever the classifier offers."""
+
+    predicted: Array
+    probabilities: Array | None
+    support: Array
+
+
+@dataclass(frozen=True)
+class Model:
+    """`about` is the readable head of the model's file: what it expects, and how good it is."""
+
+    about: dict[str, Any]
+    window: Window
+    bank: Bank
+    feature_names: list[str]
+    trained: Trained
+    familiar: Array
+
+    @property
+    def task(self) -> Task:
+        return self.trained.task
+
+    @property
+    def length(self) -> int:
+        return self.window.length(self.task.rate_hz)
+
+    @property
+    def hop(self) -> int:
+        return self.window.hop(self.task.rate_hz)
+
+    def describe(self) -> str:
+        about = self.about
+        score = "Its LOSO score is not known; harbench train --evaluate measures it."
+        if about["loso"]:
+            score = "On unseen subjects (LOSO): accuracy {accuracy:.1%}, macro-F1 {macro_f1:.1%}."
+        return (
+            f"{about['method']} trained on {about['task']} ({about['subjects']} subjects"
+            f"{', simulated' if about['simulated'] else ''}). It expects "
+            f"{' and '.join(about['sensors'])} at {about['rate_hz']:g} Hz, worn at: "
+            f"{about['position']}. {score.format(**about['loso'] or {})}"
+        )
+
+    def require_sensors(self, has_gyroscope: bool, place: str) -> None:
+        if self.task.has_gyroscope and not has_gyroscope:
+            raise HarbenchError(
+                f"{place} has no gyroscope, and this model needs one. Add its columns, give its "
+                "file with --gyroscope, or train a model with --no-gyroscope."
+            )
+
+    def mismatches(self, source_rate_hz: float, has_gravity: bool) -> Iterator[str]:
+        if source_rate_hz < 0.8 * self.task.rate_hz:
+            yield (
+                f"The file is at {source_rate_hz:.3g} Hz and the model was trained at "
+                f"{self.task.rate_hz:g} Hz. Resampling cannot bring back fast movement."
+            )
+        if has_gravity != self.about["has_gravity"]:
+            which = "The training data" if has_gravity else "This file"
+            yield f"{which} lacks gravity and the other has it, so the labels are unreliable."
+
+    def classify(self, samples: Array, starts: Array, familiarity: Familiarity) -> Classified:
+        """In batches, so that the features of a long recording are never all in memory."""
+        samples = samples[:, : 6 if self.task.has_gyroscope else 3]
+        familiarity.observe(samples, starts, self.length, self.task.rate_hz)
+        predicted, support, wide = [], [], None
+        for names, X in compute(self.bank, [(samples, starts)], self.length, self.task.rate_hz):
+            if names != self.feature_names:
+                raise HarbenchError("The model was trained on other features. Train it again.")
+            labels, wide = self.trained.classify(X)
+            predicted.append(labels)
+            support.append(self._spread(X, labels) if wide is None else wide)
+        joined = np.vstack(support)
+        return Classified(np.concatenate(predicted), None if wide is None else joined, joined)
+
+    def _spread(self, X: Array, labels: Array) -> Array:
+        """The classifier's confidence for its own answer, and the rest of it for any other."""
+        sure = confidence(self.trained.classifier, X)[:, None]
+        return np.where(labels[:, None] == np.arange(len(self.task.classes)), sure, 1 - sure)

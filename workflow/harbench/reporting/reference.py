@@ -1,0 +1,125 @@
+"""The reference: a run's tables with what they were made from, and a new run's distance to it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harbench import layout
+from harbench.errors import HarbenchError
+from harbench.files import read_json, write_json, write_text
+from harbench.reporting.study import Study
+from harbench.reporting.tables import read_table
+from harbench.versions import versions
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+_RUN = ["task", "protocol", "method", "smoothed"]
+KEYS = {
+    "scores": _RUN,
+    "leaderboard": _RUN,
+    "subjects": [*_RUN, "subject"],
+    "selection": ["task", "selector", "k"],
+    "selection_stability": ["task", "selector", "k"],
+    "claims": ["paper", "claim"],
+}
+"""The tables that are compared. The paired tests and the ranks follow from them."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a run covers beside its study, and how it is compared."""
+
+    folder: str
+    tolerance: float
+    tables: list[str]
+    recipes: dict[str, Any]
+    claims: list[int]
+
+
+def manifest(study: Study, scope: Scope) -> dict[str, Any]:
+    datasets = [study.data(task).dataset for task in study.tasks]
+    return {
+        "format": FORMAT,
+        "seed": study.seed,
+        "fingerprints": {dataset.name: dataset.fingerprint for dataset in datasets},
+        "methods": scope.recipes,
+        "versions": versions(),
+    }
+
+
+def update(study: Study, scope: Scope) -> None:
+    folder = Path(scope.folder)
+    for name in scope.tables:
+        write_text(folder / f"{name}.csv", layout.table(name)[0].read_text(encoding="utf-8"))
+    for name in KEYS.keys() - set(scope.tables):
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+    write_json(folder / MANIFEST, manifest(study, scope))
+
+
+def located(scope: Scope) -> Path:
+    """The user's own reference; in its usual place's absence, the one that harbench ships."""
+    folder = Path(scope.folder)
+    if folder == layout.REFERENCE and not folder.exists():
+        folder = layout.WORKFLOW / layout.REFERENCE
+    if not (folder / MANIFEST).is_file():
+        raise HarbenchError(
+            f"{scope.folder} has no {MANIFEST}. Make one with the reference target."
+        )
+    if read_json(folder / MANIFEST)["format"] > FORMAT:
+        raise HarbenchError(f"{folder} was written by a later harbench. Upgrade to read it.")
+    return folder
+
+
+def differences(study: Study, scope: Scope) -> Iterator[str]:
+    folder = located(scope)
+    ours, theirs = manifest(study, scope), read_json(folder / MANIFEST)
+    if ours["seed"] != theirs["seed"]:
+        yield f"seed: reference {theirs['seed']}, now {ours['seed']}"
+    for part in ("fingerprints", "methods"):
+        for name, value in ours[part].items():
+            if value != theirs[part].get(name):
+                yield f"{part}: {name}: reference {theirs[part].get(name, 'has none')}, now {value}"
+    for name in (name for name in KEYS if name in scope.tables):
+        if not (file := folder / f"{name}.csv").is_file():
+            yield f"{name}: the reference lacks this table"
+            continue
+        now, before = read_table(layout.table(name)[0]), read_table(file)
+        if absent := [column for column in now if column not in before]:
+            yield f"{name}: the reference lacks the columns {', '.join(absent)}"
+            continue
+        if name == "claims":
+            now = now.iloc[scope.claims]
+            before = before[before["claim"].isin(now["claim"])]
+        elif "method" in now:
+            before = before[pd.MultiIndex.from_frame(before[_RUN[:3]]).isin(study.runs)]
+        else:
+            before = before[before["task"].isin(study.tasks)]
+        yield from _moved(name, before, now, scope.tolerance)
+
+
+def allowed(table: str, column: str, tolerance: float) -> float:
+    """A single subject's score, or a share of a few chosen features, moves in larger steps."""
+    if column in ("n", "published"):
+        return 0
+    if table in ("subjects", "selection_stability") or column == "worst_accuracy":
+        return 10 * tolerance
+    return 2 * tolerance if column.endswith(("_low", "_high")) else tolerance
+
+
+def _moved(name: str, before: pd.DataFrame, now: pd.DataFrame, tolerance: float) -> Iterator[str]:
+    both = before.merge(now, "outer", KEYS[name], suffixes=("_before", ""), indicator="found_in")
+    columns = [column for column in now.select_dtypes("number") if column not in KEYS[name]]
+    for row in both.to_dict("records"):
+        place = f"{name}: {', '.join(f'{key}={row[key]}' for key in KEYS[name])}"
+        if row["found_in"] != "both":
+            lacking = "this run" if row["found_in"] == "left_only" else "the reference"
+            yield f"{place}: {lacking} lacks this row"
+            continue
+        for column in columns:
+            old, new = pd.to_numeric(row[f"{column}_before"], errors="coerce"), row[column]
+            limit = allowed(name, column, tolerance)
+            if not (abs(new - old) <= limit + 1e-9 or (pd.isna(old) and pd.isna(new))):
+                yield f"{place}: {column} moved from {old:.10g} to {new:.10g} (allowed: {limit:g})"
