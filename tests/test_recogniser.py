@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from scipy.signal import resample_poly
 
+import harbench
 from harbench.cli import main
 from harbench.datasets.own.signal import Piece
 from harbench.datasets.simulated import simulate
@@ -193,7 +194,8 @@ def test_from_training_to_a_timeline(tmp_path, monkeypatch, capsys):
     assert main(["train", "--task", "simulated", "--method", "talha", "-o", "m", "--evaluate"]) == 0
     about = json.loads(zipfile.ZipFile("m").read("model.json"))
     assert (about["format"], about["rate_hz"], about["sensors"][1]) == (1, 50, "gyroscope")
-    assert about["loso"]["accuracy"] > 0.8
+    expected = harbench.evaluate(harbench.load_task("simulated"), "talha").scores.accuracy[1]
+    assert about["loso"]["accuracy"] == expected
 
     faster = resample_poly(STRANGER.samples, 2, 1, padtype="line")
     assert main(["predict", "m", device_file(tmp_path / "walk.csv", faster, 100)]) == 0

@@ -19,8 +19,9 @@ TEMPERATURES = (1.0, 400.0)
 class Blend(Classifier):
     """The softmax of `linear`'s margins plus `kernel_weight` times `kernel`'s, over a temperature.
 
-    The temperature is the one of least Brier score when each half of the training subjects
-    predicts the other. It changes no window's class, only how much the smoother trusts it.
+    The temperature is the one of least Brier score on the first and the last quarter of the
+    training subjects, each predicted from the rest. It changes no window's class, only how much
+    the smoother trusts it.
     """
 
     def __init__(self, linear: Estimator, kernel: Estimator, kernel_weight: float = 50) -> None:
@@ -40,8 +41,9 @@ class Blend(Classifier):
         self.temperature_ = float(np.exp(bounds.mean()))
         if groups is None or len(subjects := np.unique(groups)) < 2:
             return self
-        first = groups < subjects[len(subjects) // 2]
-        trials = [self._trial(X, y, groups, half, cache) for half in (first, ~first)]
+        quarter = max(1, round(len(subjects) / 4))
+        held_out = (subjects[:quarter], subjects[-quarter:])
+        trials = [self._trial(X, y, groups, ~np.isin(groups, each), cache) for each in held_out]
 
         def brier(log_temperature: float) -> float:
             errors = (softmax(m / np.exp(log_temperature), axis=1) - truth for m, truth in trials)
@@ -51,15 +53,15 @@ class Blend(Classifier):
         return self
 
     def _trial(
-        self, X: Array, y: Array, groups: Array, half: Array, cache: MomentCache | None
+        self, X: Array, y: Array, groups: Array, kept: Array, cache: MomentCache | None
     ) -> tuple[Array, Array]:
-        """Margins and one-hot truth on some rows outside `half`, from models fitted inside it."""
+        """Margins and one-hot truth on some rows outside `kept`, from models fitted inside it."""
         small = clone(self.kernel).set_params(landmarks=TRIAL_ROWS)
-        inside = (X[half], y[half])
+        inside = (X[kept], y[kept])
         models = [
-            fitted(m, *inside, groups=groups[half], cache=cache) for m in (self.linear, small)
+            fitted(m, *inside, groups=groups[kept], cache=cache) for m in (self.linear, small)
         ]
-        rows = np.flatnonzero(~half)
+        rows = np.flatnonzero(~kept)
         rows = rows[:: -(-len(rows) // TRIAL_ROWS)]
         return self._margins(models, X[rows]), y[rows, None] == models[0].classes_
 

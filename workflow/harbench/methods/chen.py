@@ -1,4 +1,4 @@
-"""Chen, Fan, Kumar and Jia: three filters choose features for an SVM with isotonic probabilities."""
+"""Chen, Fan, Kumar and Jia: three filters choose features for a calibrated SVM."""
 
 from typing import Literal
 
