@@ -3,7 +3,7 @@ CORES ?= 8
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install run test lint
+.PHONY: install run test test-cluster test-install lint reference bench bench-scale
 
 install: .venv/installed
 
@@ -12,6 +12,21 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	HARBENCH_OFFLINE=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not cluster and not install"
+
+test-cluster: .venv/installed-dev
+	HARBENCH_OFFLINE=1 $(BIN)/pytest -m cluster
+
+test-install: .venv/installed-dev
+	HARBENCH_OFFLINE=1 $(BIN)/pytest -n 2 -m install
+
+reference: .venv/installed
+	$(BIN)/snakemake --cores $(CORES) all reference
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks.speed $(CASES)
+
+bench-scale: .venv/installed
+	$(BIN)/python -m benchmarks.scale $(CASES)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ rule predict:
         "logs/predict/{task}/{protocol}/{method}" + (".log" if PARTS == 1 else ".{part}.log"),
     wildcard_constraints:
         part=r"\d+",
-    # The longest jobs go first, so that no core idles at the end.
+    # Training takes longest, so it goes before the short jobs that can fill the gaps.
     priority: 1
     conda:
         CONDA

@@ -13,6 +13,8 @@ from harbench.evaluation.protocols import PROTOCOLS, headline
 from harbench.planning.plan import Plan
 from harbench.planning.salvage import salvage
 
+LOCKS = Path(".snakemake/locks")
+
 
 class Closing:
     """Prints at exit, since Snakemake has more to say after its own handlers have run."""
@@ -20,11 +22,12 @@ class Closing:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.began = time.time()
+        self.ran = False
         self.lines: list[str] = []
         atexit.register(self._print)
 
     def started(self) -> None:
-        self.began = time.time()
+        self.began, self.ran = time.time(), True
 
     def succeeded(self) -> None:
         self.lines = [*self._outcome(), *self._said("done: ")]
@@ -73,6 +76,11 @@ class Closing:
         # `unreached` is known only if a target needed it.
         unreached = vars(self.plan).get("unreached", {})
         missing = [f"LEFT OUT: {reason}" for reason in unreached.values() if reason]
+        if self.plan.mode() == "run" and not self.ran and any(LOCKS.glob("*.lock")):
+            missing.append(
+                "This folder is locked by a run that is still going, or that was killed. If none "
+                "is going, add --unlock to this command once, then run it again without."
+            )
         if lines := [*self.lines, *missing]:
             print("", *lines, sep="\n", file=sys.stderr)
 

@@ -1,0 +1,212 @@
+"""Each case returns our seconds and the peer's, having checked that the two agree."""
+
+import io
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.feature_selection import SelectKBest, chi2, f_classif
+from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler, StandardScaler
+
+from benchmarks.stock import loso_accuracy
+from harbench import FisherScore, ReliefF, Window, get_bank
+from harbench.arrays import Array
+from harbench.datasets import store
+from harbench.datasets.own.options import ReadOptions
+from harbench.datasets.own.stream import stream_signal
+from harbench.datasets.tasks import TaskData
+from harbench.evaluation import folds, selection_study
+from harbench.features.extraction import FeatureSet, extract
+from harbench.features.statistics import Series
+from harbench.learners.base import seeded
+from harbench.learners.lda import ShrinkageLda
+from harbench.methods.base import Method
+from harbench.methods.registry import DEFAULT_METHODS, Recipe
+from harbench.planning.config import load_config
+from harbench.recogniser import training
+from harbench.recogniser.online import recognise_stream
+from harbench.recogniser.timeline import as_lines
+from harbench.selection.registry import SELECTORS
+
+Seconds = tuple[float, float]
+TSFEL_NAMES = {
+    "Mean": "mean",
+    "Standard deviation": "std",
+    "Variance": "variance",
+    "Min": "minimum",
+    "Max": "maximum",
+    "Median": "median",
+    "Interquartile range": "iqr",
+    "Root mean square": "rms",
+    "Mean absolute deviation": "mean_deviation",
+    "Peak to peak distance": "range",
+    "Skewness": "skewness",
+    "Kurtosis": "kurtosis",
+}
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def aligned(data: TaskData, bank: str) -> FeatureSet:
+    return extract(data, Window(2.56), get_bank(bank), "aligned")
+
+
+def features(data: TaskData) -> Seconds:
+    import tsfel
+
+    where = aligned(data, "talha")
+    places = zip(where.recording[::4], where.start[::4], strict=True)
+    windows = [data.dataset.recordings[r].samples[at : at + 128].astype(float) for r, at in places]
+    wanted = {
+        domain: {name: each for name, each in own.items() if name in TSFEL_NAMES}
+        for domain, own in tsfel.get_features_by_domain().items()
+    }
+
+    def ours() -> dict[str, Array]:
+        batches = (np.stack(windows[at : at + 256]) for at in range(0, len(windows), 256))
+        series = (Series("012345", np.ascontiguousarray(b.transpose(2, 0, 1)), 50) for b in batches)
+        parts = [each.describe(*TSFEL_NAMES.values()) for each in series]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    ours_s, mine = timed(ours)
+    peer = partial(
+        tsfel.time_series_features_extractor, wanted, windows, fs=50, verbose=0, n_jobs=None
+    )
+    peer_s, theirs = timed(peer)
+    for channel in range(6):
+        for name, own in TSFEL_NAMES.items():
+            expected = theirs[f"{channel}_{name}"] + 3 * (name == "Kurtosis")
+            np.testing.assert_allclose(mine[f"{channel}.{own}"], expected, atol=1e-6)
+    return ours_s, peer_s
+
+
+def _relief(X: Array, y: Array, peer: Any, least_correlation: float) -> Seconds:
+    # Both are compiled on their first call, which is left out.
+    for selector in (ReliefF(), peer):
+        selector.fit(X[::20].copy(), y[::20])
+    ours_s, mine = timed(lambda: ReliefF().fit(X, y))
+    peer_s, theirs = timed(lambda: peer.fit(X, y))
+    assert np.corrcoef(mine.scores_, theirs.feature_importances_)[0, 1] > least_correlation
+    return ours_s, peer_s
+
+
+def relieff(data: TaskData) -> Seconds:
+    import fast_select
+
+    found = aligned(data, "chen")
+    peer = fast_select.ReliefF(n_neighbors=10, discrete_limit=1, backend="cpu", n_jobs=1)
+    return _relief(found.X[:], found.label, peer, 0.9999)
+
+
+def relieff_skrebate(data: TaskData) -> Seconds:
+    import skrebate
+
+    found = aligned(data, "broad")
+    peer = skrebate.ReliefF(n_neighbors=10, label_type="multiclass")
+    # skrebate does not weigh misses by priors, so on uneven classes the scores differ a little.
+    return _relief(found.X[::20].astype(float), found.label[::20], peer, 0.95)
+
+
+def _plain_loso(steps: list[Any], found: FeatureSet) -> Array:
+    pipeline, split = make_pipeline(*steps), LeaveOneGroupOut()
+    return np.asarray(
+        cross_val_predict(pipeline, found.X[:], found.label, groups=found.subject, cv=split)
+    )
+
+
+def linear_loso(data: TaskData) -> Seconds:
+    found, method = (
+        aligned(data, "house"),
+        Method(Window(2.56), get_bank("house"), ShrinkageLda(0.1)),
+    )
+    ours_s, mine = timed(lambda: folds.evaluate(found, lambda task: method, "loso_aligned"))
+    steps = [StandardScaler(), LinearDiscriminantAnalysis("lsqr", shrinkage=0.1)]
+    peer_s, theirs = timed(lambda: _plain_loso(steps, found))
+    assert (mine["predicted"] == np.array(data.task.classes)[theirs]).mean() > 0.999
+    return ours_s, peer_s
+
+
+def selection(data: TaskData) -> Seconds:
+    found, ks = aligned(data, "broad"), load_config({}).section("selection")["k"]
+    ks = [min(k, len(found.names)) for k in ks]
+    selectors: dict[str, Callable[[int], list[Any]]] = {
+        "anova": lambda k: [SelectKBest(f_classif, k=k)],
+        "chi2": lambda k: [MinMaxScaler(), SelectKBest(chi2, k=k)],
+        "fisher": lambda k: [FisherScore(k)],
+        "relieff": lambda k: [seeded(SELECTORS["relieff"](k), 0)],
+    }
+    last = [StandardScaler(), LinearDiscriminantAnalysis("lsqr", selection_study.SHRINKAGE)]
+    ours_s, mine = timed(lambda: selection_study.sweep(found, ks, seed=0))
+    peer_s, theirs = timed(
+        lambda: {
+            n: [_plain_loso([*first(k), *last], found) for k in ks]
+            for n, first in selectors.items()
+        }
+    )
+    assert all((mine[name].predicted == theirs[name]).mean() > 0.999 for name in selectors)
+    return ours_s, peer_s
+
+
+def all_methods(data: TaskData) -> Seconds:
+    """Each method's folds are halved over two processes, so that neither side idles at its end."""
+    with tempfile.TemporaryDirectory() as folder:
+        store.save(data.dataset, path := Path(folder) / "hapt7.arrow")
+
+        def side(stock: bool) -> Array:
+            with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+                jobs = [
+                    [pool.submit(loso_accuracy, path, name, part, stock) for part in range(2)]
+                    for name in DEFAULT_METHODS
+                ]
+                return np.array([[job.result() for job in halves] for halves in jobs]).mean(axis=1)
+
+        (ours_s, mine), (peer_s, theirs) = (timed(partial(side, stock)) for stock in (False, True))
+    for name, (a, a_s), (b, b_s) in zip(DEFAULT_METHODS, mine, theirs, strict=True):
+        print(f"  {name}: ours {a:.2%} in {a_s:.0f} s, stock {b:.2%} in {b_s:.0f} s")
+    np.testing.assert_allclose(mine[:, 0], theirs[:, 0], atol=0.015)
+    return ours_s, peer_s
+
+
+class _Pipe(io.BytesIO):
+    """Gives about a second of lines at a time, as a live source would."""
+
+    def read1(self, size: int | None = -1) -> bytes:
+        return super().read1(3000)
+
+
+def stream(name: str, data: TaskData) -> Seconds:
+    """From text to printed labels. The peer is real time: the signal's own duration."""
+    model = training.fit(data, name, Recipe.named(name))
+    samples = data.dataset.recordings[0].samples
+    header = "time (s),acc_x (g),acc_y (g),acc_z (g),gyro_x (rad/s),gyro_y (rad/s),gyro_z (rad/s)"
+    table = np.column_stack([np.arange(len(samples)) / 50, samples])
+    np.savetxt(pipe := _Pipe(), table, "%.5f", ",", header=header, comments="")
+    pipe.seek(0)
+    labels = recognise_stream(model, stream_signal(pipe, ReadOptions(), 50, print), print)
+    ours_s, lines = timed(lambda: "".join(as_lines(each, model.task.classes) for each in labels))
+    assert lines.count("\n") >= len(samples) // model.hop - 1
+    return ours_s, len(samples) / 50
+
+
+CASES: dict[str, Callable[[TaskData], Seconds]] = {
+    "features": features,
+    "relieff": relieff,
+    "relieff_skrebate": relieff_skrebate,
+    "linear_loso": linear_loso,
+    "selection_study": selection,
+    "all_methods": all_methods,
+    **{f"stream_{name}": partial(stream, name) for name in ("talha", "torres", "house_causal")},
+}

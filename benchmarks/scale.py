@@ -1,0 +1,116 @@
+"""python -m benchmarks.scale [study] [week]: time and peak memory of each job on simulated data.
+
+Each step runs at a tenth of the size and at full size, as its own process.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from harbench import layout
+from harbench.datasets.simulated import simulate
+from harbench.files import write_text
+from harbench.methods.registry import DEFAULT_METHODS
+from harbench.reporting.tables import as_csv
+
+OUTPUT = Path("results/scale.csv")
+WEEK_SAMPLES = 7 * 24 * 3600 * 100
+Step = tuple[str, list[str]]
+
+
+def job(name: str, **arguments: object) -> list[str]:
+    flags = [text for key, value in arguments.items() for text in (f"--{key}", str(value))]
+    return ["-P", str(layout.PACKAGE / "jobs/__main__.py"), name, "--log", "job.log", *flags]
+
+
+def features_job(method: str, dataset: str) -> list[str]:
+    files = {"dataset": dataset, "output": "features.npz", "timings": "t.json"}
+    return job(
+        "features", task="simulated", cut="sliding", recipe=json.dumps({"source": method}), **files
+    )
+
+
+def study(folder: Path, share: float) -> Iterator[Step]:
+    """300 subjects with as many samples each as HAPT's."""
+    subjects = round(300 * share)
+    cohort = json.dumps({"subjects": subjects, "bout_seconds": 42})
+    yield "simulate", job("simulate", cohort=cohort, output="study.arrow")
+    for method in DEFAULT_METHODS:
+        yield f"features of {method}", features_job(method, "study.arrow")
+        one_fold = {"protocol": "loso", "seed": 0, "parts": subjects}
+        files = {"features": "features.npz", "output": "p.parquet", "timings": "t.json"}
+        recipe = json.dumps({"source": method})
+        yield f"one fold of {method}", job("predict", recipe=recipe, **one_fold, **files)
+
+
+def week(folder: Path, share: float) -> Iterator[Step]:
+    """One recording of six channels at 100 Hz, as a device's CSV file and as a dataset."""
+    cohort = simulate(rate_hz=100)
+    _write_week(
+        folder, np.vstack([r.samples for r in cohort.recordings]), round(WEEK_SAMPLES * share)
+    )
+    yield "read", ["-m", "harbench", "inspect", "week.csv"]
+    for method in ("talha", "house"):
+        train = [
+            "-m",
+            "harbench",
+            "train",
+            "--task",
+            "simulated",
+            "--method",
+            method,
+            "-o",
+            "model",
+        ]
+        subprocess.run([sys.executable, *train], cwd=folder, check=True, capture_output=True)
+        yield (
+            f"read and recognise with {method}",
+            ["-m", "harbench", "predict", "model", "week.csv"],
+        )
+
+
+def _write_week(folder: Path, pattern: np.ndarray, samples: int) -> None:
+    names = ["time (ms)", *(f"acc_{a} (g)" for a in "xyz"), *(f"gyro_{a} (rad/s)" for a in "xyz")]
+    channels = [pa.array(column.round(4)).cast(pa.string()) for column in pattern.T]
+    with (folder / "week.csv").open("wb") as file:
+        file.write((",".join(names) + "\n").encode())
+        for at in range(0, samples, len(pattern)):
+            table = pa.table([10 * np.arange(at, at + len(pattern)), *channels], names)
+            options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+            pyarrow.csv.write_csv(table.slice(0, samples - at), file, options)
+
+
+def measured(arguments: list[str], folder: Path) -> tuple[float, float]:
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"error: {' '.join(arguments)} failed")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return time.perf_counter() - began, usage.ru_maxrss * unit / 1e6
+
+
+def main(names: list[str]) -> None:
+    rows = []
+    for name in names or ("study", "week"):
+        for share in (0.1, 1.0):
+            with tempfile.TemporaryDirectory(dir=".") as folder:
+                for step, arguments in {"study": study, "week": week}[name](Path(folder), share):
+                    rows.append((name, step, share, *measured(arguments, Path(folder))))
+                    print("{}, {}, at {:.0%}: {:.1f} s, {:.0f} MB".format(*rows[-1]), flush=True)
+    table = pd.DataFrame(rows, columns=["data", "step", "share", "seconds", "peak_mb"])
+    write_text(OUTPUT, as_csv(table, decimals=1))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,104 @@
+import json
+import re
+
+import pytest
+import yaml
+
+from harbench.datasets.catalog import DEFAULT_TASKS, PUBLIC
+from harbench.methods.registry import DEFAULT_METHODS
+from harbench.reporting.readme import refreshed
+from harbench.reporting.tables import read_table
+from support import ROOT, Workspace
+
+REFERENCE = ROOT / "results/reference"
+shared_run = pytest.mark.xdist_group("reference")
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("reference") / "study")
+    workspace.configure(tasks=["watch"], methods=["talha"], selection={"k": [5]}).run("reference")
+    return workspace
+
+
+@shared_run
+def test_a_study_agrees_with_its_own_reference_each_time_it_is_asked(own):
+    for _ in range(2):
+        assert "Verified" in own.run("verify").splitlines()[-1]
+
+
+@shared_run
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        (
+            "scores.csv",
+            r"(true,244102,)0\.\d",
+            r"\g<1>0.1",
+            "smoothed=True: accuracy moved from 0.1",
+        ),
+        (
+            "selection.csv",
+            r"watch,chi2.*\n",
+            "",
+            "selector=chi2, k=5: the reference lacks this row",
+        ),
+        ("subjects.csv", r"false,10,", "false,11,", "subject=11: this run lacks this row"),
+        ("manifest.json", PUBLIC["watch"].fingerprint, "0", "fingerprints: watch: reference 0"),
+    ],
+)
+def test_a_changed_reference_fails(own, file, old, new, said):
+    path = own / "results/reference" / file
+    text = path.read_text()
+    path.write_text(re.sub(old, new, text))
+    try:
+        assert said in own.run("verify", succeeds=False)
+    finally:
+        path.write_text(text)
+
+
+@shared_run
+def test_a_changed_setting_fails_and_prints_the_cells_that_moved(own):
+    output = own.run("verify", "--config", "settings={talha: {energy: plain}}", succeeds=False)
+    assert re.search(r"scores: task=watch, protocol=loso, method=talha.*accuracy moved", output)
+
+
+def test_a_missing_default_dataset_is_a_failure_and_no_skip(workspace):
+    output = workspace.run("verify", "--until", "download", succeeds=False)
+    assert "could not be reached" in output
+    assert "LEFT OUT" not in output
+
+
+def test_the_readmes_tables_are_those_of_the_reference():
+    readme = (ROOT / "README.md").read_text()
+    assert re.findall(r"<!-- (\w+) -->", readme) == ["claims", "leaderboard"]
+    assert refreshed(readme, REFERENCE) == readme
+
+
+def test_the_reference_is_the_whole_default_run_and_house_leads_it():
+    scores = read_table(REFERENCE / "scores.csv")
+    assert len(scores) == 2 * len(DEFAULT_TASKS) * len(DEFAULT_METHODS)
+    assert set(scores.n[scores.task == "hapt7"]) == {815_614}
+    assert set(scores.method[scores.groupby(["task", "smoothed"]).accuracy.idxmax()]) == {"house"}
+    assert read_table(REFERENCE / "claims.csv").notna().all(axis=None)
+    fingerprints = json.loads((REFERENCE / "manifest.json").read_text())["fingerprints"]
+    assert fingerprints == {name: public.fingerprint for name, public in PUBLIC.items()}
+
+
+def test_the_conda_environment_has_the_pins_and_every_job_names_it():
+    pins = [x for x in (ROOT / "envs/requirements.txt").read_text().splitlines() if x[0] != "#"]
+    assert all("==" in pin for pin in pins)
+    assert yaml.safe_load((ROOT / "envs/harbench.yaml").read_text())["dependencies"][-1] == {
+        "pip": pins
+    }
+    rules = "".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
+    assert len(re.findall(r"conda:\s+CONDA", rules)) == rules.count("shell:") > 15
+
+
+def test_the_config_page_names_every_key():
+    def keys(rules):
+        return [k for key, each in rules.get("properties", {}).items() for k in (key, *keys(each))]
+
+    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
+    page = (ROOT / "config/README.md").read_text()
+    assert not [key for key in keys(schema) if not re.search(rf"[`.]{key}`", page)]
