@@ -3,8 +3,9 @@
 import argparse
 import logging
 import sys
+from io import BufferedIOBase
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from harbench.cli import reading
 from harbench.errors import HarbenchError
@@ -68,7 +69,9 @@ def _stream(model: "Model", args: argparse.Namespace) -> None:
     rate_hz = model.task.rate_hz
     delay = delay_seconds(model) + look_ahead_seconds(rate_hz)
     log.info("Delay: a label is printed at most %.2f s of signal after its window starts.", delay)
-    pieces = stream_signal(sys.stdin.buffer, reading.options(args), rate_hz, _warn)
+    pieces = stream_signal(
+        cast(BufferedIOBase, sys.stdin.buffer), reading.options(args), rate_hz, _warn
+    )
     print(",".join(COLUMNS), flush=True)
     for labels in recognise_stream(model, pieces, _warn):
         print(as_lines(labels, model.task.classes), end="", flush=True)

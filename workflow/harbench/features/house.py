@@ -182,7 +182,8 @@ def _pose(acc: Series, up: Series) -> Features:
 
 def _course(motion: Series, acc: Series) -> Features:
     """How level and energy move through the window, and slow drifts: a lift, a curve."""
-    norm, features = _channels(acc, "norm"), {}
+    features: Features = {}
+    norm = _channels(acc, "norm")
     turning = _channels(motion, "gyro_x gyro_y gyro_z gyro_along")
     body = _channels(motion, "body_x body_y body_z body_mag body_along")
     for series in (body, norm, *([turning] if turning.names else [])):

@@ -1,4 +1,4 @@
-"""Torres's two small binary networks. scikit-learn trains them; their weights are kept as arrays."""
+"""Torres's two small binary networks. scikit-learn trains them; we keep their weights."""
 
 import warnings
 from typing import Self

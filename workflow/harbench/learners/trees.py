@@ -54,7 +54,7 @@ def _best_cut(
         squares_right += totals[label] * totals[label]
     best, cut, previous = -1.0, 0, 0
     while filled:
-        current = _lowest_bit(filled)
+        current: int = _lowest_bit(filled)  # type: ignore[call-arg]
         filled &= filled - 1
         if on_left:
             score = squares_left / on_left + squares_right / (whole - on_left)
@@ -118,7 +118,7 @@ def grow(
             for at in range(len(own)):
                 found = bins[tried, own[at]]
                 counts[found, row_label[at]] += row_weight[at]
-                filled |= 1 << np.int64(found)
+                filled |= 1 << found
             score, border = _best_cut(counts, filled, totals, left, present)
             if score > best:
                 best, feature[node], cut[node] = score, tried, border

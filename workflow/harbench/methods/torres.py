@@ -89,7 +89,9 @@ class Cascade(Classifier):
         static = [label for label in classes if label in self.static]
         moving = [label for label in classes if label not in static]
         if static and moving:
-            self.first_ = level(classes, static, simple, chain(moving, by_perceptron=True))
+            self.first_: Level | int = level(
+                classes, static, simple, chain(moving, by_perceptron=True)
+            )
         else:
             self.first_ = chain(classes, by_perceptron=bool(moving))
         return self

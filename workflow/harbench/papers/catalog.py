@@ -16,7 +16,7 @@ PUBLISHED = layout.WORKFLOW / "config" / "published.yaml"
 
 
 class Experiment(NamedTuple):
-    """One job. `name` is a function of the paper's `experiments`, then "-argument" if it takes one."""
+    """One job. `name` is a function of the paper's `experiments`, then maybe "-argument"."""
 
     paper: str
     name: str
@@ -29,7 +29,7 @@ class Experiment(NamedTuple):
 
 @dataclass(frozen=True)
 class Paper:
-    """The workflow's ordinary runs, and the experiments of its own, that a paper's exhibits show."""
+    """The ordinary runs, and the experiments of its own, that a paper's exhibits show."""
 
     runs: tuple[Run, ...] = ()
     experiments: tuple[Experiment, ...] = ()

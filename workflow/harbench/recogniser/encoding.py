@@ -98,7 +98,8 @@ def decode(value: Any, read: Callable[[str], bytes], own: ModuleType | None) -> 
         vars(made).update({key: decode(each, read, own) for key, each in state.items()})
         return made
     if tag in ("bytes", "array", "skops"):
-        return {"bytes": bytes, "array": _array, "skops": _foreign}[tag](read(content))
+        readers: dict[str, Any] = {"bytes": bytes, "array": _array, "skops": _foreign}
+        return readers[tag](read(content))
     builders: dict[str, Any] = {"float": float, "tuple": tuple, "dict": dict, "pipeline": Pipeline}
     return builders[tag](decode(content, read, own))
 

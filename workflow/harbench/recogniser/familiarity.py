@@ -39,7 +39,7 @@ class Familiarity:
     def observe(self, samples: Array, starts: Array, length: int, rate_hz: float) -> None:
         for _, glances in compute(Glance(), [(samples, starts)], length, rate_hz):
             self._seen += len(glances)
-            self._strange += np.count_nonzero(self._tree.query(glances)[0] > FAR)
+            self._strange += int((self._tree.query(glances)[0] > FAR).sum())
 
     def judge(self, final: bool) -> None:
         enough = self._seen >= (1 if final else ENOUGH_WINDOWS)

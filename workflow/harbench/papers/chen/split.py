@@ -50,7 +50,7 @@ class OwnSplit:
 
     def windows(self, subjects: range | list[int], columns: Array) -> tuple[Array, Array]:
         rows = np.isin(self.subject, subjects)
-        return self.features.X[np.ix_(rows, columns)], self.features.label[rows]
+        return self.features.X[:][np.ix_(rows, columns)], self.features.label[rows]
 
     def fit(
         self, classifier: Estimator, columns: Array, subjects: range | list[int] = TRAINING

@@ -110,14 +110,14 @@ def feature_space(data: TaskData, options: Options) -> dict[str, Any]:
     ]
     components, kept = PcaNetwork().components, []
     for own in _users(features):
-        X = features.X[np.ix_(own[np.array(slow)[features.label[own]]], inputs)]
+        X = features.X[own[np.array(slow)[features.label[own]]]][:, inputs]
         shares = PCA(svd_solver="full").fit(Scaling.of(X)(X)).explained_variance_ratio_
         kept.append(float(shares[:components].sum()))
     return {
         "classes": list(data.task.classes),
         "label": features.label.tolist(),
-        "std_g": features.X[:, column["std"]].tolist(),
-        "median_g": features.X[:, column["p50"]].tolist(),
+        "std_g": features.X[:][:, column["std"]].tolist(),
+        "median_g": features.X[:][:, column["p50"]].tolist(),
         "components": components,
         "variance_kept_by_user": kept,
     }
