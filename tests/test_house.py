@@ -88,8 +88,6 @@ def test_it_works_at_12_hz_without_a_gyroscope(real_task):
 def test_confidences_are_calibrated_on_unseen_people(real_task):
     data = real_task("watch")
     method = house(data.task)
-    predictions = evaluate(
-        extract(data, method.window, method.bank, "sliding"), house, "loso", parts=2
-    )
+    predictions = evaluate(extract(data, method.window, method.bank, "sliding"), house, "loso")
     right = (predictions.label == predictions.predicted).mean()
     assert predictions.filter(like="p_").max(axis=1).mean() == pytest.approx(right, abs=0.06)

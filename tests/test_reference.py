@@ -101,4 +101,4 @@ def test_the_config_page_names_every_key():
 
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
     page = (ROOT / "config/README.md").read_text()
-    assert not [key for key in keys(schema) if not re.search(rf"[`.]{key}`", page)]
+    assert not [key for key in keys(schema) if not re.search(rf"[`.]{key}[`.]", page)]

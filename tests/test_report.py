@@ -85,7 +85,10 @@ def test_the_audit_shows_the_leak_and_votes_as_a_plain_count_does(finished, real
     assert audit.flattered["known_boundaries", "talha"] == pytest.approx(right / 244_102, abs=1e-6)
 
 
-def test_a_dry_run_of_one_paper_plans_no_other(workspace):
-    plan = workspace.run("--dry-run", "papers", "--config", "papers=[chen]")
+def test_a_dry_run_of_one_paper_plans_no_other(workspace, server):
+    plan = workspace.run(
+        "--dry-run", "papers", "--config", "papers=[chen]", HARBENCH_MIRROR=server.url
+    )
+    assert "Train and test chen on hapt7 under loso" in plan
     assert "Experiment own_split of chen" in plan
     assert not [name for name in ("talha", "torres", "ataya", "anderez") if f"of {name}" in plan]

@@ -19,6 +19,11 @@ def mode():
     return "dry" if workflow.dryrun or workflow.touch else "run"
 
 
+def targets():
+    """Those on the command line, which are known just as late."""
+    return workflow.dag_settings.targets if workflow.dag_settings else []
+
+
 def as_json(value):
     """A parameter for a job. It is a function, so that braces are not taken for wildcards."""
     return lambda wildcards: json.dumps(value(wildcards) if callable(value) else value)
@@ -30,7 +35,7 @@ def reported_tables(*names):
 
 
 try:
-    plan = Plan(load_config(config), mode, workflow.dag_settings and workflow.dag_settings.targets)
+    plan = Plan(load_config(config), mode, targets)
 except HarbenchError as error:
     sys.exit(f"error: {error}")
 

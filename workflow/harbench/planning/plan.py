@@ -33,14 +33,18 @@ class Plan:
     """Answers the rules' questions. Only `unreached` may use the network, in a real run alone."""
 
     def __init__(
-        self, config: Config, mode: Callable[[], Mode], targets: Iterable[str] | None = None
+        self, config: Config, mode: Callable[[], Mode], asked: Callable[[], Iterable[str]]
     ) -> None:
         self.config = config
         self.mode = mode
-        self.targets = {str(target) for target in targets or ["all"]}
+        self.asked = asked
         self.own_files = {
             name: study_files(entry) for name, entry in config.section("datasets").items()
         }
+
+    @property
+    def targets(self) -> set[str]:
+        return {str(target) for target in self.asked()} or {"all"}
 
     @cached_property
     def unreached(self) -> dict[str, str]:

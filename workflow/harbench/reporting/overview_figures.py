@@ -52,7 +52,8 @@ def ranks_figure(ranks: pd.DataFrame) -> Figure:
     axes.set_yticks(range(len(ranks)), ranks["method"])
     axes.set_xticks(range(1, len(ranks) + 1))
     axes.set(ylim=(len(ranks) - 0.5, -0.5), title="Methods whose bars overlap cannot be told apart")
-    axes.set_xlabel(f"Mean rank over {ranks['tasks'].iloc[0]} task(s); 1 is best")
+    axes.set_xlim(0.7, len(ranks) + 0.3)
+    axes.set_xlabel(f"Mean rank (1 is best); tasks: {ranks['tasks'].iloc[0]}")
     axes.grid(axis="x")
     return figure
 
@@ -63,10 +64,10 @@ def cost_figure(cost: pd.DataFrame) -> Figure:
     costs = {
         "Training one model (s)": means["train_s"],
         "One window, all stages (ms)": means.filter(like="_per_window").sum(axis=1),
-        "Model size (kB)": means["model_kb"],
+        "Model size (MB)": means["model_kb"] / 1e3,
     }
     figure = new_figure(7.4, 3.1)
-    panels = figure.subplots(1, 3, sharey=True)
+    panels = figure.subplots(1, 3, sharey=True, gridspec_kw={"wspace": 0.06})
     for axes, (label, values) in zip(panels, costs.items(), strict=True):
         for at, method in enumerate(means.index):
             point = (max(values[method], 1e-4), 100 * means["accuracy"][method])

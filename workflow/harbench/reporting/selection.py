@@ -44,7 +44,7 @@ def selection_figure(table: pd.DataFrame, task: str) -> Figure:
         score.plot(own["k"], 100 * own["accuracy"], color=ink, ls=dashes, lw=width, label=label)
         steady.plot(own["k"], own["stability"], color=ink, ls=dashes, lw=width)
     score.set(xscale="log", ylabel="LOSO accuracy (%)", title=f"{task}: score")
-    steady.set(ylabel="Kuncheva's index (1: always the same)", title="Stability across folds")
+    steady.set(ylabel="Kuncheva's index", title="Stability across folds")
     steady.set_ylim(min(0, table["stability"].min()), 1.04)
     for axes in (score, steady):
         axes.set_xlabel("Features kept")
