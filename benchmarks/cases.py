@@ -181,19 +181,21 @@ def all_methods(data: TaskData) -> Seconds:
 
 
 class _Pipe(io.BytesIO):
-    """Gives about a second of lines at a time, as a live source would."""
+    def __init__(self, chunk_bytes: int) -> None:
+        super().__init__()
+        self.chunk_bytes = chunk_bytes
 
     def read1(self, size: int | None = -1) -> bytes:
-        return super().read1(3000)
+        return super().read1(self.chunk_bytes)
 
 
-def stream(name: str, data: TaskData) -> Seconds:
+def stream(name: str, chunk_bytes: int, data: TaskData) -> Seconds:
     """From text to printed labels. The peer is real time: the signal's own duration."""
     model = training.fit(data, name, Recipe.named(name))
     samples = data.dataset.recordings[0].samples
     header = "time (s),acc_x (g),acc_y (g),acc_z (g),gyro_x (rad/s),gyro_y (rad/s),gyro_z (rad/s)"
     table = np.column_stack([np.arange(len(samples)) / 50, samples])
-    np.savetxt(pipe := _Pipe(), table, "%.5f", ",", header=header, comments="")
+    np.savetxt(pipe := _Pipe(chunk_bytes), table, "%.5f", ",", header=header, comments="")
     pipe.seek(0)
     labels = recognise_stream(model, stream_signal(pipe, ReadOptions(), 50, print), print)
     ours_s, lines = timed(lambda: "".join(as_lines(each, model.task.classes) for each in labels))
@@ -208,5 +210,9 @@ CASES: dict[str, Callable[[TaskData], Seconds]] = {
     "linear_loso": linear_loso,
     "selection_study": selection,
     "all_methods": all_methods,
-    **{f"stream_{name}": partial(stream, name) for name in ("talha", "torres", "house_causal")},
+    **{
+        f"stream_{name}": partial(stream, name, 65_536)
+        for name in ("talha", "torres", "house_causal")
+    },
+    "stream_house_causal_live": partial(stream, "house_causal", 3000),
 }

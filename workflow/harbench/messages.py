@@ -2,9 +2,23 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
+
+PROGRESS_SECONDS = 10.0
+
+
+def with_progress(folds: Collection[Any]) -> Iterator[Any]:
+    """Yield each fold, and say now and then how many are done."""
+    reported = time.monotonic()
+    for done, fold in enumerate(folds, 1):
+        yield fold
+        if time.monotonic() - reported > PROGRESS_SECONDS:
+            reported = time.monotonic()
+            logging.getLogger("harbench").info("fold %d of %d done", done, len(folds))
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Loading a task outside the workflow, from the same sources."""
 
-import logging
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -29,9 +28,7 @@ def load(task: str, config: "Config") -> TaskData:
         dataset = simulate(**config.section("simulated"))
     else:
         dataset = read_study(name, config.section("datasets")[name])
-    for warning in dataset.warnings:
-        logging.getLogger("harbench").warning("warning: %s", warning)
-    return as_task(dataset, task)
+    return as_task(dataset.warned(), task)
 
 
 def without_gyroscope(data: TaskData) -> TaskData:

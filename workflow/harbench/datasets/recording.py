@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -58,6 +59,12 @@ class Dataset:
     @property
     def has_gyroscope(self) -> bool:
         return bool(self.recordings[0].samples.shape[1] == 6)
+
+    def warned(self) -> "Dataset":
+        """Itself, once its warnings have been shown."""
+        for warning in self.warnings:
+            logging.getLogger("harbench").warning("WARNING: %s", warning)
+        return self
 
     @property
     def subjects(self) -> list[str]:

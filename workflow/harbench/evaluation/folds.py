@@ -1,6 +1,5 @@
 """The fold loop. `train` is the only place where anything is learned, and sees only its rows."""
 
-import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,14 +18,13 @@ from harbench.evaluation.splits import TRAINING_ONLY, assign_folds, sequences
 from harbench.features.extraction import FeatureSet
 from harbench.learners.base import Estimator, fitted, probabilities, seeded, subject_folds
 from harbench.learners.moments import MomentCache
+from harbench.messages import with_progress
 from harbench.methods.base import Method
 from harbench.smoothing.base import Sequences, Smoother
 
-log = logging.getLogger("harbench")
 Builder = Callable[[Task], Method]
 INNER_FOLDS = 2
 BATCH_WINDOWS = 16_384
-PROGRESS_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -150,8 +148,7 @@ def run_folds(
     has_probabilities = hasattr(build(features.task).classifier, "predict_proba")
     wide = np.zeros((len(fold), len(classes)), dtype=np.float32)
     cache = MomentCache(len(features.subjects)) if by_subject else None
-    reported = time.monotonic()
-    for done, number in enumerate(chosen, 1):
+    for number in with_progress(chosen):
         with timings.of("train_s"):
             trained = train(
                 features,
@@ -176,9 +173,6 @@ def run_folds(
         timings.add("folds", 1)
         timings.add("windows", len(test))
         timings.add("model_bytes", _size(trained))
-        if time.monotonic() - reported > PROGRESS_SECONDS:
-            reported = time.monotonic()
-            log.info("fold %d of %d done", done, len(chosen))
     # The cost of training is that of a fold on its own, without what other folds had left it.
     timings.add("train_s", cache.seconds_saved if cache else 0)
     columns = {"fold": fold}

@@ -9,6 +9,7 @@ from harbench.arrays import Array
 from harbench.features.extraction import FeatureSet
 from harbench.learners.base import seeded
 from harbench.learners.moments import MomentCache
+from harbench.messages import with_progress
 from harbench.selection.registry import SELECTORS
 
 SHRINKAGE = 0.05
@@ -36,7 +37,7 @@ def sweep(features: FeatureSet, ks: Sequence[int], seed: int) -> dict[str, Sweep
         )
         for name in SELECTORS
     }
-    for fold, subject in enumerate(subjects):
+    for fold, subject in enumerate(with_progress(subjects)):
         test = features.subject == subject
         rows = ~test & (features.label >= 0)
         X, y, unseen = features.X[rows], features.label[rows], features.X[test]

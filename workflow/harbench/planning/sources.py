@@ -12,8 +12,6 @@ from pathlib import Path
 from harbench import layout
 from harbench.methods.registry import Recipe
 
-_BUILDING_BLOCKS = ("methods.composed",)
-
 
 def code(*modules: str) -> list[Path]:
     """The files of these modules of the package, and of all that they import from it."""
@@ -27,9 +25,9 @@ def code(*modules: str) -> list[Path]:
 
 
 def method_code(recipe: Recipe, *modules: str) -> list[Path]:
-    """Those of a method, with these modules. A user's function may use any public name."""
+    """Those of a method, with these modules. A user's may use any part that `composed` does."""
     if recipe.file:
-        return [recipe.file, *code(*modules, *_BUILDING_BLOCKS)]
+        return [recipe.file, *code(*modules, "methods.composed")]
     return code(*modules, f"methods.{recipe.source}")
 
 
