@@ -86,8 +86,8 @@ class Model:
                 f"{self.task.rate_hz:g} Hz. Resampling cannot bring back fast movement."
             )
         if has_gravity != self.about["has_gravity"]:
-            which = "The training data" if has_gravity else "This file"
-            yield f"{which} lacks gravity and the other has it, so the labels are unreliable."
+            trained = "without" if has_gravity else "with"
+            yield f"Unlike this file, the model was trained {trained} gravity: do not trust it."
 
     def classify(self, samples: Array, starts: Array, familiarity: Familiarity) -> Classified:
         """In batches, so that the features of a long recording are never all in memory."""
