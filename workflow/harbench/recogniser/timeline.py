@@ -47,9 +47,10 @@ def write(stretches: list[Labels], classes: Sequence[str], folder: Path) -> pd.D
     )
     totals = pd.DataFrame({"seconds": seconds, "share": seconds / seconds.sum()}).reset_index()
 
-    # Where the file's clock jumps backwards, the plot carries on from where it was.
-    overlap = (timeline["end"].shift() - timeline["start"]).clip(lower=0).fillna(0).cumsum()
-    begins = timeline["start"] + overlap
+    # Long gaps would squeeze the bouts into lines, and a clock that jumps back would pile them up.
+    pauses = (timeline["start"] - timeline["end"].shift()).fillna(0)
+    joined = pauses.min() < -1e-6 or pauses.sum() > lasting.sum()
+    begins = lasting.cumsum() - lasting if joined else timeline["start"]
     span = (begins + lasting).max() - begins.min()
     unit, per = ("h", 3600) if span > 3 * 3600 else ("min", 60) if span > 600 else ("s", 1)
     figure = new_figure(7.2, 1.1 + 0.28 * len(totals))
@@ -63,7 +64,9 @@ def write(stretches: list[Labels], classes: Sequence[str], folder: Path) -> pd.D
     axes.set_yticks(
         range(len(totals)), [f"{t.activity} ({t.share:.0%})" for t in totals.itertuples()]
     )
-    axes.set(xlabel=f"Time ({unit})", ylim=(len(totals) - 0.5, -0.5))
+    axes.set(
+        xlabel=f"Time ({unit})" + ", gaps left out" * int(joined), ylim=(len(totals) - 0.5, -0.5)
+    )
     axes.grid(axis="x")
 
     write_text(folder / "timeline.csv", _csv(timeline))
