@@ -3,9 +3,9 @@
 import zipfile
 
 import numpy as np
-import pandas as pd
 import pytest
 
+from harbench.evaluation.folds import window_table
 from harbench.evaluation.scores import confusions, true_items
 from harbench.features.extraction import extract
 from harbench.methods.registry import REGISTERED, Recipe
@@ -57,15 +57,7 @@ def test_every_method_is_scored_on_the_same_samples(real_task, name):
     data = real_task("hapt7")
     method = Recipe.named(name)(data.task)
     features = extract(data, method.window, method.bank, "sliding")
-    windows = pd.DataFrame(
-        {
-            "subject": np.array(features.subjects)[features.subject],
-            "recording": np.array(features.recordings)[features.recording],
-            "start": features.start,
-            "stop": features.stop,
-        }
-    )
-    assert true_items(windows, data, "loso").sum() == 815_614
+    assert true_items(window_table(features), data, "loso").sum() == 815_614
 
 
 def accuracies(data, method):

@@ -175,10 +175,12 @@ def run_folds(
         timings.add("model_bytes", _size(trained))
     # The cost of training is that of a fold on its own, without what other folds had left it.
     timings.add("train_s", cache.seconds_saved if cache else 0)
-    columns = {"fold": fold}
-    for name, index in (("label", features.label), ("predicted", predicted)):
-        columns[name] = named(classes, index)
-    columns["predicted_smoothed"] = named(classes, smoothed)
+    columns = {
+        "fold": fold,
+        "label": named(classes, features.label),
+        "predicted": named(classes, predicted),
+        "predicted_smoothed": named(classes, smoothed),
+    }
     if has_probabilities:
         columns |= {f"p_{name}": wide[:, at] for at, name in enumerate(classes)}
     frame = pd.concat([window_table(features), pd.DataFrame(columns)], axis=1)
