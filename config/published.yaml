@@ -10,6 +10,7 @@ talha:
   table_1: # percent; the physical activities
     loso: {recall: 97.09, precision: 97.10, f_score: 97.10, accuracy: 97.09}
     holdout: {recall: 97.02, precision: 97.17, f_score: 97.10, accuracy: 97.04}
+    best_rival: 96.74 # accuracy of its reference [7], leaving one subject out
   table_2: # percent, truth in rows
     walking: [97.83, 2.07, 0, 0, 0, 0, 0.1]
     upstairs: [0.19, 95.49, 3.5, 0, 0, 0, 0.82]

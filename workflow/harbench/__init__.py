@@ -7,7 +7,7 @@ are private. Names load on first use, so that a job imports only what it needs.
 import importlib
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "load_task": "api",

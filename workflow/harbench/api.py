@@ -41,10 +41,15 @@ def extract_features(
     window: Window | None = None,
     *,
     aligned: bool = False,
+    seed: int = 0,
 ) -> pd.DataFrame:
-    """A column per feature, indexed by subject, recording, start, stop and label."""
+    """A column per feature, indexed by subject, recording, start, stop and label.
+
+    As under `loso` and `loso_aligned`, the bank reads each subject's recordings joined by `seed`.
+    """
     chosen = get_bank(bank) if isinstance(bank, str) else bank
-    features = extract(data, window or Window(2.56), chosen, "aligned" if aligned else "sliding")
+    cut = "aligned" if aligned else "sliding"
+    features = extract(data, window or Window(2.56), chosen, cut, seed)
     where = folds.window_table(features).assign(
         label=folds.named(data.task.classes, features.label)
     )
@@ -72,7 +77,7 @@ def evaluate(
     else:
         name, build = getattr(method, "__name__", "method"), partial(method, **settings)
     built = build(data.task)
-    features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut)
+    features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut, seed)
     predictions = folds.evaluate(features, build, protocol, seed)
     run = {"task": data.task.name, "protocol": protocol, "method": name}
     both = confusions(predictions, data, protocol).items()

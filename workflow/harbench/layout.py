@@ -19,8 +19,13 @@ OVERVIEW_FIGURES = FIGURES / "overview"
 COST = RESULTS / "cost"
 REFERENCE = RESULTS / "reference"
 SALVAGED = WORK / "salvaged.txt"
+SEEDS_MADE_BESIDE = WORK / "seeds.json"
 LOGS = Path("logs")
-SCORE_TABLES = ("scores", "leaderboard", "comparisons", "ranks", "subjects", "confusions")
+SCORE_TABLES = (
+    *("scores", "leaderboard", "comparisons", "behind_leader", "across_tasks", "ranks"),
+    *("subjects", "confusions"),
+)
+SELECTION_TABLES = ("selection", "selection_stability", "selection_features")
 TEMPLATES = sorted((PACKAGE / "reporting" / "templates").glob("*"))
 
 
@@ -38,6 +43,10 @@ class Run(NamedTuple):
     @property
     def timings(self) -> Path:
         return WORK / "timings" / self.task / self.protocol / f"{self.method}.json"
+
+    def repeated(self, seed: int | str) -> Path:
+        """Its predictions under a seed other than the configured one."""
+        return RESULTS / "seeds" / str(seed) / self.task / self.protocol / f"{self.method}.parquet"
 
 
 def download(dataset: str) -> Path:

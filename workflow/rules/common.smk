@@ -5,7 +5,8 @@ from harbench import layout
 from harbench.datasets.catalog import DOWNLOADED
 from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import CUTS, PROTOCOLS
-from harbench.papers.catalog import PAPERS, PUBLISHED, Experiment
+from harbench.papers.catalog import PAPERS, PUBLISHED
+from harbench.papers.measures import Experiment
 from harbench.planning import resources as needs
 from harbench.planning.config import load_config
 from harbench.planning.plan import Plan, one_of
@@ -42,6 +43,8 @@ except HarbenchError as error:
 CONDA = str(layout.WORKFLOW / "envs/harbench.yaml")
 deployed = {str(each) for each in workflow.deployment_settings.deployment_method}
 python = "python" if "conda" in deployed else sys.executable
+# Snakemake compares params as a set of values, in which a bare 0 or 1 would hide among the others.
+SEED = f"--seed={plan.config.seed}"
 JOB = shlex.join([python, "-P", str(layout.PACKAGE / "jobs/__main__.py")])
 
 

@@ -16,9 +16,10 @@ rule features:
     params:
         job=JOB,
         recipe=as_json(lambda wildcards: plan.recipe(wildcards.method)),
+        seed=SEED,
     message:
         "Features of {wildcards.method} on {wildcards.task} ({wildcards.cut} windows)"
     shell:
         "{params.job} features --log {log:q} --dataset {input.dataset:q} --task {wildcards.task}"
-        " --cut {wildcards.cut} --recipe {params.recipe:q}"
+        " --cut {wildcards.cut} --recipe {params.recipe:q} {params.seed}"
         " --output {output.features:q} --timings {output.timings:q}"

@@ -52,10 +52,12 @@ rule exhibits:
         runtime=needs.minutes(10),
     params:
         job=JOB,
+        seed=SEED,
     message:
         "Tables and figures of {wildcards.paper}"
     shell:
         "{params.job} exhibits --log {log:q} --paper {wildcards.paper} --output {output:q}"
+        " {params.seed}"
 
 
 rule claims:
@@ -74,10 +76,11 @@ rule claims:
     params:
         job=JOB,
         measured=as_json(lambda wildcards: plan.claims),
+        seed=SEED,
     message:
         "Set the papers' claims beside our results"
     shell:
-        "{params.job} claims --log {log:q} --measured {params.measured:q}"
+        "{params.job} claims --log {log:q} --measured {params.measured:q} {params.seed}"
 
 
 rule papers_index:

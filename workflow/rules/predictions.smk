@@ -27,14 +27,14 @@ rule predict:
     params:
         job=JOB,
         recipe=as_json(lambda wildcards: plan.recipe(wildcards.method)),
-        seed=plan.config.seed,
+        seed=SEED,
         part=lambda wildcards: wildcards.get("part", 0),
         parts=PARTS,
     message:
         "Train and test {wildcards.method} on {wildcards.task} under {wildcards.protocol}"
     shell:
         "{params.job} predict --log {log:q} --features {input.features:q} --recipe {params.recipe:q}"
-        " --protocol {wildcards.protocol} --seed {params.seed}"
+        " --protocol {wildcards.protocol} {params.seed}"
         " --part {params.part} --parts {params.parts}"
         " --output {output.predictions:q} --timings {output.timings:q}"
 

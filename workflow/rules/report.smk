@@ -65,6 +65,7 @@ rule report:
         selection=rules.selection_tables.output if plan.config.section("selection")["run"] else [],
         figures=lambda wildcards: [layout.task_figures(task) for task in plan.tasks],
         overview=rules.overview.output,
+        seeds=lambda wildcards: layout.table("seeds") if "seeds" in plan.targets else [],
         published=PUBLISHED,
         code=code("jobs.report") + layout.TEMPLATES,
     output:

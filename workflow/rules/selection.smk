@@ -15,12 +15,12 @@ rule selection:
     params:
         job=JOB,
         ks=as_json(plan.config.section("selection")["k"]),
-        seed=plan.config.seed,
+        seed=SEED,
     message:
         "Compare feature selectors on {wildcards.task}"
     shell:
         "{params.job} selection --log {log:q} --dataset {input.dataset:q} --task {wildcards.task}"
-        " --ks {params.ks:q} --seed {params.seed} --output {output:q}"
+        " --ks {params.ks:q} {params.seed} --output {output:q}"
 
 
 rule selection_tables:
@@ -28,7 +28,7 @@ rule selection_tables:
         studies=lambda wildcards: [layout.selection(task) for task in plan.tasks],
         code=code("jobs.selection_tables"),
     output:
-        tables=reported_tables("selection", "selection_stability"),
+        tables=reported_tables(*layout.SELECTION_TABLES),
         figures=report(
             directory(layout.SELECTION_FIGURES),
             patterns=["{name}.png"],

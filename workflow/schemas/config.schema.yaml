@@ -32,6 +32,16 @@ properties:
     maximum: 2147483647
     description: Seeds every split, shuffle and estimator.
     default: 0
+  seeds:
+    type: [integer, array]
+    minimum: 2
+    maximum: 1000
+    items: {type: integer, minimum: 0, maximum: 2147483647}
+    minItems: 2
+    uniqueItems: true
+    description: >-
+      What the `seeds` target runs: a number of seeds, counted up from `seed`, or a list of them.
+    default: 5
   settings:
     type: object
     additionalProperties: {type: object}

@@ -95,7 +95,7 @@ def train(
         cache.use(stride)
     smoother = None
     if smooth and method.smoother:
-        order = sequences(features, rows, seed)
+        order = sequences(features, rows)
 
         def confidences() -> list[Array]:
             wide = np.zeros((len(features.X), len(task.classes)))
@@ -159,7 +159,7 @@ def run_folds(
                 cache=cache,
             )
         test = np.flatnonzero(fold == number)
-        for rows in sequences(features, test, seed) if by_subject else [test]:
+        for rows in sequences(features, test) if by_subject else [test]:
             with timings.of("classify_s"):
                 batches = np.array_split(rows, -(-len(rows) // BATCH_WINDOWS))
                 labels, shares = zip(

@@ -25,8 +25,9 @@ _ORIGIN = b"harbench_made_from"
 
 def describe(features: "FeatureSet", recipe: Recipe, seed: int) -> str:
     """What predictions were made from, so that a model never takes the score of other settings."""
-    own_code = hashlib.sha256(recipe.file.read_bytes()).hexdigest() if recipe.file else __version__
-    made_from = [features.fingerprint, features.task.kinds, asdict(recipe), own_code, seed]
+    own_code = hashlib.sha256(recipe.file.read_bytes()).hexdigest() if recipe.file else ""
+    code = [__version__, own_code]
+    made_from = [features.fingerprint, features.task.kinds, asdict(recipe), code, seed]
     return json.dumps(made_from, sort_keys=True)
 
 

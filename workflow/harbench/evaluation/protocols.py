@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-Cut = Literal["sliding", "aligned", "arena"]
-CUTS: tuple[Cut, ...] = ("sliding", "aligned", "arena")
+Cut = Literal["sliding", "aligned", "apart", "arena"]
+CUTS: tuple[Cut, ...] = ("sliding", "aligned", "apart", "arena")
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,10 @@ PROTOCOLS = {
     "loso": Protocol("sliding", "unseen subjects, windows blind to the labels"),
     "loso_aligned": Protocol("aligned", "unseen subjects, windows inside labelled spans"),
     "holdout": Protocol("aligned", "one set of unseen subjects, windows inside labelled spans"),
-    "arena": Protocol("arena", "ten groups of unseen subjects, 3 s windows inside labelled spans"),
-    "random": Protocol("aligned", "LEAKS ON PURPOSE: shuffled windows of the same people", True),
+    "arena": Protocol(
+        "arena", "ten groups of unseen subjects, 3 s windows inside labelled spans, each seen alone"
+    ),
+    "random": Protocol("apart", "LEAKS ON PURPOSE: shuffled windows of the same people", True),
 }
 
 

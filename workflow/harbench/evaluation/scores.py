@@ -55,6 +55,11 @@ def balanced_accuracy(counts: Array) -> Array:
     return _over_true_classes(recall(counts), counts)
 
 
+def evenly(by_subject: Array) -> Array:
+    """Each subject's counts as shares, so that their sum's accuracy is the mean over subjects."""
+    return _share(by_subject, by_subject.sum(axis=(-2, -1), keepdims=True))
+
+
 def confusion(truth: Array, predicted: Array, n_classes: int) -> Array:
     pairs = np.bincount(truth * n_classes + predicted, minlength=n_classes**2)
     return pairs.reshape(n_classes, n_classes)
@@ -79,6 +84,7 @@ class Confusions:
             "macro_f1": float(macro_f1(self.pooled)),
             "balanced_accuracy": float(balanced_accuracy(self.pooled)),
             "fold_macro_f1": float(own_macro_f1(self.by_fold).mean()),
+            "subject_accuracy": float(accuracy(self.by_subject).mean()),
         }
 
 

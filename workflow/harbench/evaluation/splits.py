@@ -1,7 +1,5 @@
 """Which windows each fold tests, and the order in which a smoother meets them."""
 
-import zlib
-
 import numpy as np
 
 from harbench.arrays import Array
@@ -27,22 +25,7 @@ def assign_folds(features: FeatureSet, protocol: str, seed: int) -> Array:
     return features.subject
 
 
-def sequences(features: FeatureSet, rows: Array, seed: int) -> list[Array]:
-    """The sorted `rows` as one sequence per subject, the recordings in a seeded shuffled order.
-
-    Where each recording holds one activity, smoothing them apart would be a vote with known
-    boundaries. The order depends on the subject's name and the seed, and on no label.
-    """
-    joined = []
-    for own in _runs(rows, features.subject):
-        recordings = _runs(own, features.recording)
-        name = features.subjects[features.subject[own[0]]]
-        order = np.random.default_rng([seed, zlib.crc32(name.encode())]).permutation(
-            len(recordings)
-        )
-        joined.append(np.concatenate([recordings[at] for at in order]))
-    return joined
-
-
-def _runs(rows: Array, key: Array) -> list[Array]:
-    return np.split(rows, np.flatnonzero(np.diff(key[rows])) + 1)
+def sequences(features: FeatureSet, rows: Array) -> list[Array]:
+    """The sorted `rows` as one sequence per subject, joined as when their features were made."""
+    rows = rows[np.argsort(features.place[features.recording[rows]], kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(features.subject[rows])) + 1)

@@ -11,6 +11,9 @@ from harbench.arrays import Array
 LEVEL = 0.95
 ALPHA = 0.05
 RESAMPLES = 2000
+FLIPS = 8192
+FEWEST_UNITS = 6
+"""With five, even unanimity has a two-sided chance of 1 in 16, which is over ALPHA."""
 
 
 def interval(
@@ -59,13 +62,45 @@ def holm(p: Array) -> Array:
     return np.minimum(adjusted, 1)
 
 
+def behind_leader(scores: Array, leader: int, weights: Array, seed: int) -> Array:
+    """From (units, methods) scores, a p-value for each method being behind the leader.
+
+    The leader has the highest mean under `weights`. The family is the leader against each other
+    method, on Wilcoxon's statistic, stepping down by its maximum as Westfall and Young do. A
+    resample reverses the differences of a random set of units and then finds its own leader, so
+    that a lead which comes from being the luckiest of several counts for nothing.
+    """
+    units, methods = scores.shape
+    if 2**units <= FLIPS:
+        signs = 1 - 2 * (np.arange(2**units)[:, None] >> np.arange(units) & 1)
+    else:
+        signs = np.random.default_rng(seed).choice([-1, 1], (FLIPS, units))
+        signs[0] = 1
+    gaps = (scores[:, :, None] - scores[:, None, :]).round(12)
+    ranks = (stats.rankdata(np.abs(gaps), axis=0) - (gaps == 0).sum(axis=0)) * np.sign(gaps)
+    # (resamples, leader, other), with the data as they are in the first resample.
+    leads = np.tensordot(signs, ranks, 1) / np.sqrt(np.maximum((ranks * ranks).sum(axis=0), 1))
+    means = (signs * weights) @ (scores - scores.mean(axis=1, keepdims=True))
+
+    p, left, highest = np.ones(methods), np.ones(methods, dtype=bool), 0.0
+    for method in np.argsort(-leads[0, leader], kind="stable"):
+        if leads[0, leader, method] <= 0:
+            break
+        own = leads[np.arange(len(signs)), np.where(left, means, -np.inf).argmax(axis=1)]
+        as_far = own[:, left].max(axis=1) >= leads[0, leader, method] - 1e-9
+        as_far[0] = True
+        p[method] = highest = max(highest, float(as_far.mean()))
+        left[method] = False
+    return p
+
+
 def mean_ranks(scores: Array) -> Array:
     """Of each method, from (tasks, methods) scores. The best has rank 1."""
     return np.asarray(stats.rankdata(-scores, axis=1).mean(axis=0))
 
 
 def critical_difference(tasks: int, methods: int) -> float:
-    """Nemenyi's: mean ranks that differ by less cannot be told apart."""
+    """Nemenyi's. No verdict rests on it, since it depends on which other methods took part."""
     if methods < 2:
         return float("nan")
     spread = stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / np.sqrt(2)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,6 +12,7 @@ from harbench.arrays import Array
 from harbench.errors import HarbenchError
 from harbench.features.statistics import Features, Series
 from harbench.signals.filters import mirrored
+from harbench.signals.joining import Joined
 
 PIECE_SAMPLES = 1 << 18
 BATCH_SAMPLES = 1 << 15
@@ -29,7 +30,7 @@ def channel_names(signal: str, channels: int) -> list[str]:
 class Frames:
     """A batch of windows over named signals, each (channels, n).
 
-    `first` and `last` bound the recording that each window lies in. A cut never crosses them.
+    `first` and `last` bound the stretch that each window lies in. A cut never crosses them.
     """
 
     signals: Mapping[str, Array]
@@ -41,6 +42,8 @@ class Frames:
     padding: Literal["mirror", "hold"]
     turns: Array | None = None
     """(windows, 3, 3): a rotation of each window's vectors."""
+    held: Array | None = None
+    """The samples that each window really has: under `length` if its recording is too short."""
 
     def cut(self, *signals: str, before: int = 0, after: int = 0, step: int = 1) -> Series:
         """The windows of the signals that exist, widened by some samples on each side."""
@@ -49,12 +52,9 @@ class Frames:
         starts, width = self.starts - before, before + self.length + after
         offsets = np.arange(0, width, step)
         inside = (starts >= self.first) & (starts + width <= self.last)
-        first, last = self.first[~inside, None], self.last[~inside, None]
-        index = starts[~inside, None] + offsets
-        if self.padding == "mirror":
-            index = first + mirrored(index - first, last - first)
-        else:
-            index = np.clip(index, first, last - 1)
+        if self.held is not None:
+            inside &= self.held == self.length
+        index = self._padded(~inside, offsets - before)
         values = np.empty((len(names), len(starts), len(offsets)), dtype=np.float32)
         row = 0
         for each in present.values():
@@ -67,6 +67,23 @@ class Frames:
                 rows[:3] = (self.turns @ rows[:3].transpose(1, 0, 2)).transpose(1, 0, 2)
             row += len(each)
         return Series(names, values, self.rate_hz / step)
+
+    def _padded(self, rows: Array, offsets: Array) -> Array:
+        """(rows, offsets): where to read each sample, given as its offset from a window's start."""
+
+        def folded(index: Array, samples: Array) -> Array:
+            return (
+                mirrored(index, samples) if self.padding == "mirror" else index.clip(0, samples - 1)
+            )
+
+        starts, first, last = (each[rows, None] for each in (self.starts, self.first, self.last))
+        if self.held is not None:
+            # A short recording fills its window by itself; the next one begins after the window.
+            held = self.held[rows, None]
+            beyond = np.where(offsets < 0, offsets, offsets - self.length + held)
+            within = (offsets >= 0) & (offsets < self.length)
+            offsets = np.where(within, folded(offsets, held), beyond)
+        return np.asarray(first + folded(starts + offsets - first, last - first))
 
 
 class Bank(ABC):
@@ -86,7 +103,7 @@ class Bank(ABC):
         return False
 
     def window_only(self) -> "Bank":
-        """This bank without any context but its filters, as the `arena` protocol demands."""
+        """This bank without its features of context, which the `arena` protocol would empty."""
         return self
 
     def augmented(self) -> "Bank | None":
@@ -102,51 +119,72 @@ class Bank(ABC):
         """Named features, each with one value per window."""
 
 
-def compute(
-    bank: Bank, recordings: Iterable[tuple[Array, Array]], length: int, rate_hz: float
-) -> Iterator[tuple[list[str], Array]]:
-    """Yield (names, (windows, features)) in batches, for pairs of (samples, window starts).
+class Stretch(NamedTuple):
+    """All that a bank may read around some windows, and their sorted starts.
 
-    A long recording is filtered in pieces and short ones share a batch, so that memory is bounded
+    `held` is as in `Frames`. Without it, a window takes all the samples that the stretch has.
+    """
+
+    samples: Array | Joined
+    starts: Array
+    held: Array | None = None
+
+
+class _Piece(NamedTuple):
+    signals: dict[str, Array]
+    starts: Array
+    held: Array
+
+
+def compute(
+    bank: Bank, stretches: Iterable[Stretch | tuple[Array, Array]], length: int, rate_hz: float
+) -> Iterator[tuple[list[str], Array]]:
+    """Yield (names, (windows, features)) in batches.
+
+    A long stretch is filtered in pieces and short ones share a batch, so that memory is bounded
     and time is linear in both cases.
     """
     batch = max(16, BATCH_SAMPLES // length)
-    waiting: list[tuple[dict[str, Array], Array]] = []
-    for samples, starts in recordings:
-        for piece, inner_starts in _pieces(bank, samples, starts, length, rate_hz):
-            channels = np.ascontiguousarray(piece.T, dtype=np.float32)
-            gyro = channels[3:] if len(channels) == 6 else None
-            waiting.append((bank.signals(channels[:3], gyro, rate_hz), inner_starts))
-            if sum(len(each) for _, each in waiting) >= batch:
+    waiting: list[_Piece] = []
+    windows = 0
+    for stretch in stretches:
+        for piece in _pieces(bank, Stretch(*stretch), length, rate_hz):
+            waiting.append(piece)
+            if (windows := windows + len(piece.starts)) >= batch:
                 yield from _describe(bank, waiting, length, rate_hz, 2 * batch)
-                waiting = []
+                waiting, windows = [], 0
     if waiting:
         yield from _describe(bank, waiting, length, rate_hz, 2 * batch)
 
 
-def _pieces(
-    bank: Bank, samples: Array, starts: Array, length: int, rate_hz: float
-) -> Iterator[tuple[Array, Array]]:
+def _pieces(bank: Bank, stretch: Stretch, length: int, rate_hz: float) -> Iterator[_Piece]:
+    samples, starts, held = stretch
+    held = np.full(len(starts), length) if held is None else held
     before, after = (round(seconds * rate_hz) for seconds in bank.reach_seconds)
     for block in np.unique(starts // PIECE_SAMPLES) * PIECE_SAMPLES:
         # Borders depend on position alone, never on where labelled windows happen to lie.
         first, last = max(block - before, 0), block + PIECE_SAMPLES + length + after
-        low, high = np.searchsorted(starts, [block, block + PIECE_SAMPLES])
-        yield samples[first:last], starts[low:high] - first
+        rows = slice(*np.searchsorted(starts, [block, block + PIECE_SAMPLES]))
+        # Always a copy, so that a bank which filters in place cannot change the recording.
+        channels = np.array(samples[first:last].T, dtype=np.float32, order="C")
+        gyro = channels[3:] if len(channels) == 6 else None
+        yield _Piece(bank.signals(channels[:3], gyro, rate_hz), starts[rows] - first, held[rows])
 
 
 def _describe(
-    bank: Bank, pieces: list[tuple[dict[str, Array], Array]], length: int, rate_hz: float, size: int
+    bank: Bank, pieces: list[_Piece], length: int, rate_hz: float, size: int
 ) -> Iterator[tuple[list[str], Array]]:
-    joined = {name: np.hstack([each[name] for each, _ in pieces]) for name in pieces[0][0]}
-    borders = np.cumsum([0, *(next(iter(each.values())).shape[1] for each, _ in pieces)])
-    owner = np.repeat(np.arange(len(pieces)), [len(starts) for _, starts in pieces])
+    signals = {name: np.hstack([p.signals[name] for p in pieces]) for name in pieces[0].signals}
+    borders = np.cumsum([0, *(next(iter(p.signals.values())).shape[1] for p in pieces)])
+    owner = np.repeat(np.arange(len(pieces)), [len(p.starts) for p in pieces])
     first, last = borders[owner], borders[owner + 1]
-    starts = np.concatenate([starts for _, starts in pieces]) + first
+    starts = np.concatenate([p.starts for p in pieces]) + first
+    held = np.concatenate([p.held for p in pieces])
+    padding: Literal["mirror", "hold"] = "hold" if bank.causal else "mirror"
     for at in range(0, len(starts), size):
         rows = slice(at, at + size)
-        padding: Literal["mirror", "hold"] = "hold" if bank.causal else "mirror"
-        frames = Frames(joined, starts[rows], first[rows], last[rows], length, rate_hz, padding)
+        place = (starts[rows], first[rows], last[rows])
+        frames = Frames(signals, *place, length, rate_hz, padding, held=held[rows])
         features = bank.describe(frames)
         names, values = list(features), np.array(list(features.values()), dtype=np.float32)
         if not (finite := np.isfinite(values).all(axis=1)).all():

@@ -23,7 +23,12 @@ STATISTICS = (
 
 @dataclass(frozen=True)
 class TimeAndFrequency(Bank):
-    """Signals carry the paper's names: t for time, f for the size of the DFT."""
+    """Signals carry the paper's names: t for time, f for the size of the DFT.
+
+    `only` names the features to keep, as far as the sensors give them. Empty keeps all.
+    """
+
+    only: tuple[str, ...] = ()
 
     @property
     def reach_seconds(self) -> tuple[float, float]:
@@ -59,4 +64,4 @@ class TimeAndFrequency(Bank):
                 features |= spectra.named(
                     f"energy_{low}_to_{high}hz", (size[..., band] ** 2).mean(-1)
                 )
-        return features
+        return {name: features[name] for name in self.only or features if name in features}

@@ -1,6 +1,7 @@
 """A task's windows with their features: the input of every fold."""
 
 import json
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import chain
 from pathlib import Path
@@ -9,12 +10,14 @@ import numpy as np
 
 from harbench.arrays import Array
 from harbench.datasets.kinds import span_traits
+from harbench.datasets.recording import Recording
 from harbench.datasets.tasks import Task, TaskData
 from harbench.errors import HarbenchError
 from harbench.features import matrix
-from harbench.features.bank import Bank, compute
+from harbench.features.bank import Bank, Stretch, compute
 from harbench.features.matrix import Matrix
 from harbench.files import atomic
+from harbench.signals.joining import Joined, joined_order
 from harbench.signals.windows import Window, aligned_starts, majority_labels, sliding_starts
 
 ARENA_WINDOW = Window(seconds=3, overlap=0.5)
@@ -27,7 +30,8 @@ class FeatureSet:
     `subject`, `recording` and `label` are indices into `subjects`, `recordings` and the task's
     classes; a mostly unlabelled window has the label -1. `traits` is a row per labelled span,
     present only when the kinds of activities must be inferred. `augmented` is empty, or the
-    bank's second view of each row, in half precision.
+    bank's second view of each row, in half precision. `place` is a value per recording: its turn
+    when the subjects' joined sequences are read one after another.
     """
 
     task: Task
@@ -45,6 +49,7 @@ class FeatureSet:
     stop: Array
     label: Array
     traits: Array
+    place: Array
 
     def for_training(self, rows: Array) -> tuple[Array, Array]:
         """The features of these rows, each followed by its second view, and the row behind each."""
@@ -76,8 +81,34 @@ def windowing(window: Window, bank: Bank, cut: str) -> tuple[Window, Bank]:
     return (ARENA_WINDOW, bank.window_only()) if cut == "arena" else (window, bank)
 
 
-def extract(data: TaskData, window: Window, bank: Bank, cut: str) -> FeatureSet:
-    """Cut windows "sliding" (blind to labels), "aligned" with them, or as in the "arena"."""
+def _stretches(
+    recordings: Sequence[Recording], starts: list[Array], order: Array, length: int, cut: str
+) -> Iterator[Stretch]:
+    """What a bank may read around the windows of one subject's recordings, taken in `order`."""
+    if cut == "arena":
+        for at in order:
+            for start in starts[at]:
+                yield Stretch(recordings[at].samples[start : start + length], np.zeros(1, int))
+    elif cut == "apart":
+        yield from (Stretch(recordings[at].samples, starts[at]) for at in order)
+    else:
+        joined, counts = (
+            Joined([recordings[at].samples for at in order]),
+            [len(starts[at]) for at in order],
+        )
+        shifted = np.concatenate([starts[at] for at in order]) + joined.borders[:-1].repeat(counts)
+        yield Stretch(joined, shifted, np.diff(joined.borders).clip(max=length).repeat(counts))
+
+
+def extract(data: TaskData, window: Window, bank: Bank, cut: str, seed: int = 0) -> FeatureSet:
+    """Cut windows inside each recording, and describe them.
+
+    | cut | windows | the bank reads |
+    | "sliding" | blind to the labels | the subject's joined sequence, in the order of `seed` |
+    | "aligned" | inside labelled spans | the same |
+    | "apart" | the same | the window's recording |
+    | "arena" | the same, of 3 s | the window |
+    """
     task, recordings, subjects = data.task, data.dataset.recordings, data.dataset.subjects
     window, bank = windowing(window, bank, cut)
     length, hop = window.length(task.rate_hz), window.hop(task.rate_hz)
@@ -100,13 +131,19 @@ def extract(data: TaskData, window: Window, bank: Bank, cut: str) -> FeatureSet:
         majority_labels(each, task.classes, start, stop)
         for each, start, stop in zip(recordings, starts, stops, strict=True)
     ]
-    pairs = list(zip((each.samples for each in recordings), starts, strict=True))
+    orders = joined_order(recordings, seed)
+    recording = np.repeat(np.arange(len(recordings)), counts)
+    place = np.argsort(np.concatenate(orders))
+    rows = np.argsort(place[recording], kind="stable")
 
     def described(view: Bank, precision: type) -> tuple[list[str], Matrix]:
-        batches = compute(view, pairs, length, task.rate_hz)
+        stretches = (
+            s for each in orders for s in _stretches(recordings, starts, each, length, cut)
+        )
+        batches = compute(view, stretches, length, task.rate_hz)
         names, first = next(batches)
         values = chain([first], (each for _, each in batches))
-        return names, matrix.collect(values, (sum(counts), len(names)), precision)
+        return names, matrix.collect(values, rows, len(names), precision)
 
     names, X = described(bank, np.float32)
     second_view = bank.augmented()
@@ -121,9 +158,10 @@ def extract(data: TaskData, window: Window, bank: Bank, cut: str) -> FeatureSet:
         X=X,
         augmented=described(second_view, np.float16)[1] if second_view else X[:0],
         subject=np.repeat([subjects.index(each.subject) for each in recordings], counts),
-        recording=np.repeat(np.arange(len(recordings)), counts),
+        recording=recording,
         start=np.concatenate(starts),
         stop=np.concatenate(stops),
         label=np.concatenate(labels),
         traits=span_traits(data) if None in task.kinds else np.empty((0, 5)),
+        place=place,
     )

@@ -3,7 +3,7 @@
 import struct
 import tempfile
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -44,18 +44,28 @@ class DiskMatrix:
 Matrix = Array | DiskMatrix
 
 
-def collect(batches: Iterable[Array], shape: tuple[int, int], precision: type) -> Matrix:
-    dtype, largest = np.dtype(precision), np.finfo(precision).max
-    if np.prod(shape) * dtype.itemsize <= IN_MEMORY_BYTES:
-        X, filled = np.empty(shape, dtype), 0
+def collect(batches: Iterable[Array], rows: Array, columns: int, precision: type) -> Matrix:
+    """The batches' rows as one matrix, in which the n-th to arrive is row `rows[n]`."""
+    shape, dtype, largest = (len(rows), columns), np.dtype(precision), np.finfo(precision).max
+
+    def placed() -> Iterator[tuple[Array, Array]]:
+        filled = 0
         for batch in batches:
-            X[filled : filled + len(batch)] = batch.clip(-largest, largest)
+            yield rows[filled : filled + len(batch)], batch.clip(-largest, largest).astype(dtype)
             filled += len(batch)
+
+    if np.prod(shape) * dtype.itemsize <= IN_MEMORY_BYTES:
+        X = np.empty(shape, dtype)
+        for at, batch in placed():
+            X[at] = batch
         return X
     # The system's temporary folder is often small, or itself in memory.
     file = tempfile.TemporaryFile(dir=layout.WORK if layout.WORK.is_dir() else None)  # noqa: SIM115
-    for batch in batches:
-        file.write(batch.clip(-largest, largest).astype(dtype).tobytes())
+    for at, batch in placed():
+        jumps = np.flatnonzero(np.diff(at) != 1) + 1
+        for run, values in zip(np.split(at, jumps), np.split(batch, jumps), strict=True):
+            file.seek(int(run[0]) * columns * dtype.itemsize)
+            file.write(values.tobytes())
     file.flush()
     return DiskMatrix(file, 0, shape, dtype)
 

@@ -5,5 +5,5 @@ from pathlib import Path
 from harbench.papers.publishing import write_exhibits
 
 
-def run(paper: str, output: Path) -> None:
-    write_exhibits(paper, output)
+def run(paper: str, output: Path, seed: int) -> None:
+    write_exhibits(paper, output, seed)

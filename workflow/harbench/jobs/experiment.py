@@ -6,7 +6,8 @@ from pathlib import Path
 from harbench.datasets import store
 from harbench.datasets.tasks import as_task
 from harbench.files import write_json
-from harbench.papers.catalog import Experiment, Options
+from harbench.papers.catalog import Options
+from harbench.papers.measures import Experiment
 
 
 def run(paper: str, name: str, task: str, dataset: Path, options: Options) -> None:

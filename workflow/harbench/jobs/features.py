@@ -10,15 +10,17 @@ from harbench.files import write_json
 from harbench.methods.registry import Recipe
 
 
-def run(dataset: Path, task: str, cut: str, recipe: Recipe, output: Path, timings: Path) -> None:
+def run(
+    dataset: Path, task: str, cut: str, recipe: Recipe, seed: int, output: Path, timings: Path
+) -> None:
     data = as_task(store.load(dataset), task)
     method = recipe(data.task)
     began = time.process_time()
-    features = extract(data, method.window, method.bank, cut)
+    features = extract(data, method.window, method.bank, cut, seed)
     seconds = time.process_time() - began
     features.save(output)
     window, bank = windowing(method.window, method.bank, cut)
-    delay_s = window.seconds + bank.reach_seconds[1]
+    delay_s = window.seconds + (0 if cut == "arena" else bank.reach_seconds[1])
     lag_s = method.smoother.lag_windows * features.hop_seconds if method.smoother else 0
     write_json(
         timings,

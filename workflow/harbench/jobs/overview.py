@@ -18,7 +18,7 @@ def run(study: Study, figures: Path) -> None:
     if len(board):
         write_figure(draw.leaderboard_figure(board), "leaderboard", figures)
     if len(ranks) > 1:
-        write_figure(draw.ranks_figure(ranks), "ranks", figures)
+        write_figure(draw.ranks_figure(ranks, board[board["smoothed"]]), "ranks", figures)
 
     cost = cost_table(study)
     write_table(cost, "cost", layout.COST)

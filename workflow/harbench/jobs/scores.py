@@ -9,6 +9,8 @@ def run(study: Study) -> None:
     write_table(score_tables.scores(study), "scores")
     write_table(statistics_tables.leaderboard(study), "leaderboard")
     write_table(statistics_tables.comparisons(study), "comparisons")
+    write_table(statistics_tables.behind_leader(study), "behind_leader")
+    write_table(statistics_tables.across_tasks(study), "across_tasks")
     write_table(statistics_tables.ranks(study), "ranks")
     write_table(score_tables.subjects(study), "subjects")
     write_table(score_tables.confusions(study), "confusions")

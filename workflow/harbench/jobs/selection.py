@@ -17,7 +17,7 @@ from harbench.signals.windows import Window
 
 def run(dataset: Path, task: str, ks: list[int], seed: int, output: Path) -> None:
     data = as_task(store.load(dataset), task)
-    features = extract(data, Window(seconds=2.56, overlap=0.5), Broad(), "sliding")
+    features = extract(data, Window(seconds=2.56, overlap=0.5), Broad(), "sliding", seed)
     ks = sorted({min(k, len(features.names)) for k in ks})
     sweeps = sweep(features, ks, seed)
     items = true_items(window_table(features), data, "loso")
@@ -32,4 +32,6 @@ def run(dataset: Path, task: str, ks: list[int], seed: int, output: Path) -> Non
         for k, predicted in zip(ks, each.predicted, strict=True)
     ]
     same = np.array_equal(sweeps["anova"].orders, sweeps["fisher"].orders)
-    write_json(output, {"points": points, "fisher_ranks_as_anova": same})
+    ranks = {name: (1 + each.orders.argsort(axis=1)).tolist() for name, each in sweeps.items()}
+    found = {"points": points, "fisher_ranks_as_anova": same}
+    write_json(output, found | {"features": features.names, "ranks": ranks})

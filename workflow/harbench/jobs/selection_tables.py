@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harbench.reporting.selection import selection_figure, selection_table
+from harbench.reporting.selection import features_table, selection_figure, selection_table
 from harbench.reporting.style import write_figure
 from harbench.reporting.tables import write_table
 
@@ -11,5 +11,6 @@ def run(tasks: list[str], figures: Path) -> None:
     table = selection_table(tasks)
     write_table(table.drop(columns="stability"), "selection")
     write_table(table.drop(columns=["accuracy", "macro_f1"]), "selection_stability")
+    write_table(features_table(tasks), "selection_features")
     for task in tasks:
         write_figure(selection_figure(table, task), task, figures)

@@ -66,24 +66,38 @@ class Perceptron(_Network):
 
 
 class PcaNetwork(_Network):
-    """Principal components into one hidden tanh layer: 25-2-1 by default."""
+    """Principal components into one hidden tanh layer: 25-2-1 by default.
+
+    The components are those of the inputs in their own units, unless `standardise` is set.
+    `penalty` is the L2 one, on components whose mean variance is 1.
+    """
 
     def __init__(
-        self, components: int = 25, hidden: int = 2, random_state: int | None = None
+        self,
+        components: int = 25,
+        hidden: int = 2,
+        standardise: bool = False,
+        penalty: float = 3.0,
+        random_state: int | None = None,
     ) -> None:
         self.components = components
         self.hidden = hidden
+        self.standardise = standardise
+        self.penalty = penalty
         self.random_state = random_state
 
     def _layers(self, points: Array, index: Array) -> list[tuple[Array, Array]]:
-        basis = PCA(min(self.components, *points.shape), svd_solver="covariance_eigh").fit(points)
+        units = np.ones(points.shape[1]) if self.standardise else self.scaling_.scale
+        basis = PCA(min(self.components, *points.shape), svd_solver="covariance_eigh")
+        spread = np.sqrt(basis.fit(points * units).explained_variance_.mean()) or 1.0
+        projection = (basis.components_ * units).T / spread
         network = MLPClassifier(
             (self.hidden,),
             "tanh",
             solver="lbfgs",
-            alpha=0.1,
+            alpha=self.penalty,
             max_iter=150,
             random_state=self.random_state,
-        ).fit(points @ basis.components_.T, index)
-        weights = [basis.components_.T @ network.coefs_[0], network.coefs_[1]]
+        ).fit(points @ projection, index)
+        weights = [projection @ network.coefs_[0], network.coefs_[1]]
         return list(zip(weights, network.intercepts_, strict=True))

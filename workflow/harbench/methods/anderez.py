@@ -31,12 +31,14 @@ def anderez(
     classifier: Literal["forest", "knn", "svm"] = "forest",
     reducer: Literal["anova", "pca", "svd"] = "anova",
     refine: bool = True,
+    pairing: Literal["commonest", "printed"] = "commonest",
     search_windows: int = 4000,
     max_windows: int = 100_000,
 ) -> Method:
-    """Fig. 2, with the parameters that win in Tables 1 to 3, bar the SVM's gamma.
+    """A forest on 1 s windows, and a further one for activities that it confuses (Anderez et al.).
 
-    The paper's 0.1 is too narrow a kernel for standardised features; ours is one over their number.
+    Fig. 2, with the parameters that win in Tables 1 to 3, bar the SVM's gamma. The paper's 0.1 is
+    too narrow a kernel for standardised features; ours is one over their number.
     """
     learner = {
         "forest": Forest(n_estimators=40, max_features="log2"),
@@ -48,17 +50,25 @@ def anderez(
     return Method(
         window=Window(seconds=1, overlap=0.4),
         bank=SixteenSeries(),
-        classifier=Refinement(level) if refine else level,
+        classifier=Refinement(level, pairing == "printed") if refine else level,
         max_windows=max_windows,
     )
 
 
-def confused_groups(confusion: Array) -> list[list[int]]:
-    """Algorithm 1, lines 2 to 23: the groups to refine, from counts with the truth in rows."""
+def confused_groups(confusion: Array, as_printed: bool = False) -> list[list[int]]:
+    """Algorithm 1, lines 2 to 23: the groups to refine, from counts with the truth in rows.
+
+    Line 9 measures errors against an activity's hits, so one that is seldom recognised pairs with
+    nearly all others and ties them into one group. Unless `as_printed`, an activity that is more
+    often taken for another than recognised pairs with that one alone.
+    """
     hits = confusion.diagonal()
     accuracy = hits.sum() / max(confusion.sum(), 1)
     # Line 9 multiplied through by the diagonal: an activity never recognised pairs on any error.
     paired = (hits[:, None] - confusion < accuracy * hits[:, None]) & (confusion > 0)
+    if not as_printed:
+        lost = confusion.max(axis=1) > hits
+        paired[lost] = np.arange(len(hits)) == confusion[lost].argmax(axis=1)[:, None]
     _, component = connected_components(paired, directed=False)
     groups = [np.flatnonzero(component == each).tolist() for each in np.unique(component)]
     if len(groups) == 1:
@@ -115,17 +125,20 @@ class SearchedK(Classifier):
 class Refinement(Classifier):
     """Algorithm 1. Groups come from training subjects, and a window's prediction routes it."""
 
-    def __init__(self, level: Estimator) -> None:
+    def __init__(self, level: Estimator, as_printed: bool = False) -> None:
         self.level = level
+        self.as_printed = as_printed
 
     def fit(self, X: Array, y: Array, groups: Array | None = None) -> Self:
         X, _ = self._start_fit(X, y)
         self.level_ = fitted(self.level, X, y, groups=groups)
         self.refinements_ = []
-        for group in confused_groups(self.level_.confusion_) if len(self.classes_) > 2 else []:
+        if len(self.classes_) <= 2:
+            return self
+        for group in confused_groups(self.level_.confusion_, self.as_printed):
             rows = np.isin(y, self.classes_[group])
             subjects = None if groups is None else groups[rows]
-            self.refinements_.append(Refinement(self.level).fit(X[rows], y[rows], subjects))
+            self.refinements_.append(clone(self).fit(X[rows], y[rows], subjects))
         return self
 
     def _routes(self, first: Array) -> Iterator[tuple[Array, "Refinement"]]:

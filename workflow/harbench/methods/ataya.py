@@ -33,7 +33,10 @@ def ataya(
     decoder: Literal["graph", "hmm", "none"] = "graph",
     max_windows: int = 100_000,
 ) -> Method:
-    """Fig. 1."""
+    """Still or moving by a threshold, then a forest, decoded over a Markov graph (Ataya et al.).
+
+    Fig. 1.
+    """
     static = [label for label, kind in enumerate(task.kinds) if kind == "static"]
     return Method(
         window=Window(seconds=2, overlap=0.5),

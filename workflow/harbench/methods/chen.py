@@ -5,32 +5,55 @@ from typing import Literal
 from sklearn.pipeline import Pipeline
 
 from harbench.datasets.tasks import Task
+from harbench.errors import HarbenchError
 from harbench.features.chen import TimeAndFrequency
+from harbench.learners.base import Estimator
 from harbench.learners.calibration import Calibrated
 from harbench.learners.svm import Svm
 from harbench.methods.base import Method
 from harbench.selection.union import FilterUnion
 from harbench.signals.windows import Window
 
+# Table 5, where "quartile of the sequence" is read as the interquartile range.
+LISTED = (
+    *("tAcc_y.mean", "tGravity_y.mean", "tAcc_y.median", "tGravity_y.median", "fAcc_y.maximum"),
+    *("fGyro_x.maximum", "tAccJerk_x.std", "fAcc_y.skewness", "fGyro_x.range", "tAccJerk_x.iqr"),
+    *("tGyroJerk_z.iqr", "tAccMag.iqr", "tGravityMag.iqr", "tGyroJerk_z.p10", "tAccMag.p10"),
+    *("tGravityMag.p10", "tGyroAng.p10", "tAccMag.p25", "tGravityMag.p25", "fGyro_x.p25"),
+    *("tAcc_y.p50", "tGravity_y.p50", "tGravity_y.p75", "tGyroJerk_z.p75", "tAccMag.p75"),
+    *("tGravityMag.p75", "tGyroJerk_z.p90", "tAccMag.p90", "tGravityMag.p90", "tGyroAng.p90"),
+)
+LISTED_FOR_TWO_CLASSES = ("fAcc_x.maximum", "fAcc_y.kurtosis", "fAcc_x.range")  # Section 2.3
+
 
 def chen(
     task: Task,
     *,
+    features: Literal["selected", "listed", "all"] = "selected",
     per_filter: int = 0,
+    max_correlation: float = 0.95,
     kernel: Literal["rbf", "linear"] = "rbf",
     c: float = 100.0,
     gamma: float = 0.001,
     max_windows: int = 40_000,
 ) -> Method:
-    """Fig. 1. A `per_filter` of 0 is the paper's: ten features each, or one for two classes."""
-    per_filter = per_filter or (1 if len(task.classes) == 2 else 10)
-    steps = [
-        ("select", FilterUnion(k=3 * per_filter)),
+    """Three filters choose 30 time and frequency features for a calibrated SVM (Chen et al.).
+
+    Fig. 1. A `per_filter` of 0 is the paper's: ten features each, or one for two classes.
+    """
+    if not 0 < max_correlation <= 1:
+        raise HarbenchError(
+            f"chen: max_correlation is {max_correlation}. Give a number above 0 and up to 1."
+        )
+    two_classes = len(task.classes) == 2
+    listed = LISTED_FOR_TWO_CLASSES if two_classes else LISTED
+    steps: list[tuple[str, Estimator]] = [
+        ("select", FilterUnion(3 * (per_filter or (1 if two_classes else 10)), max_correlation)),
         ("classify", Calibrated(Svm(c, kernel, gamma), "isotonic")),
     ]
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
-        bank=TimeAndFrequency(),
-        classifier=Pipeline(steps),
+        bank=TimeAndFrequency(only=listed if features == "listed" else ()),
+        classifier=Pipeline(steps if features == "selected" else steps[1:]),
         max_windows=max_windows,
     )

@@ -13,7 +13,10 @@ from harbench.smoothing.viterbi import ForwardViterbi, Viterbi
 def house(
     task: Task, *, causal: bool = False, context: bool = True, max_windows: int = 30_000
 ) -> Method:
-    """One configuration for every dataset. `causal` uses nothing after a window's end."""
+    """Our own: a linear and a kernel model on a wide bank with context, decoded by Viterbi.
+
+    One configuration for every dataset. `causal` uses nothing after a window's end.
+    """
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
         bank=House(context, looks_ahead=not causal, turn_degrees=15),

@@ -25,8 +25,11 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "talha_plain": ("talha", {"energy": "plain"}),
     "house_causal": ("house", {"causal": True}),
     "anderez_unrefined": ("anderez", {"refine": False}),
+    "chen_listed": ("chen", {"features": "listed"}),
 }
 REGISTERED = (*BUILT_IN, *VARIANTS)
+RESERVED = (*DEFAULT_METHODS, "talha_plain", "house_causal", "anderez_unrefined")
+"""Never add to these: a stored config may have given any other name to a method of its own."""
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,10 @@ def talha(
     leaf_hz: float = 3.5,
     max_windows: int = 40_000,
 ) -> Method:
-    """Fig. 1: one SVM tells the kind of activity, and one per kind tells the activity."""
+    """A hierarchy of SVMs on low-frequency energy spectra, with lone errors mended (Talha et al.).
+
+    Fig. 1: one SVM tells the kind of activity, and one per kind tells the activity.
+    """
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
         bank=EnergySpectrum(up_to_hz=max(root_hz, leaf_hz), log=energy == "log"),

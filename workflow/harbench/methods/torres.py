@@ -19,7 +19,14 @@ from harbench.signals.windows import Window
 def torres(
     task: Task, *, highpass_hz: float = 0.3, order: int = 50, components: int = 25
 ) -> Method:
-    """Fig. 1 and Table II."""
+    """Small networks in a cascade, on the size of acceleration (Torres-Huitzil and Nuno-Maganda).
+
+    Limit: it removes gravity and keeps only a magnitude, so that the phone may face any way.
+    Telling postures apart, or movements by their direction, is outside its design. On the five
+    default tasks its cascade is also 4 to 12 points under one flat LDA on the same features.
+
+    Fig. 1 and Table II.
+    """
     static = [label for label, kind in enumerate(task.kinds) if kind == "static"]
     return Method(
         window=Window(seconds=5, overlap=0),

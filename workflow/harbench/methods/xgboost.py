@@ -9,7 +9,7 @@ from harbench.smoothing.viterbi import Viterbi
 
 
 def xgboost(task: Task, *, rounds: int = 50, depth: int = 4, learning_rate: float = 0.3) -> Method:
-    """Boosted trees on a broad time and frequency bank, decoded by Viterbi."""
+    """The baseline: boosted trees on a broad time and frequency bank, decoded by Viterbi."""
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
         bank=Broad(),

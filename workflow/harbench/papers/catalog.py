@@ -3,28 +3,16 @@
 import importlib
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import yaml
 
 from harbench import layout
 from harbench.layout import Run
+from harbench.papers.measures import Departure, Experiment
 
 PAPERS = ("talha", "torres", "ataya", "chen", "anderez")
 PUBLISHED = layout.WORKFLOW / "config" / "published.yaml"
-
-
-class Experiment(NamedTuple):
-    """One job. `name` is a function of the paper's `experiments`, then maybe "-argument"."""
-
-    paper: str
-    name: str
-    task: str
-
-    @property
-    def result(self) -> Path:
-        return layout.WORK / "papers" / self.paper / self.task / f"{self.name}.json"
 
 
 @dataclass(frozen=True)
@@ -33,7 +21,19 @@ class Paper:
 
     runs: tuple[Run, ...] = ()
     experiments: tuple[Experiment, ...] = ()
+    departures: tuple[Departure, ...] = ()
     not_reproduced: tuple[str, ...] = ()
+
+    @property
+    def all_runs(self) -> list[Run]:
+        return list(
+            dict.fromkeys([*self.runs, *(r for d in self.departures for r in d.worth.runs)])
+        )
+
+    @property
+    def all_experiments(self) -> list[Experiment]:
+        others = (each for departure in self.departures for each in departure.worth.experiments)
+        return list(dict.fromkeys([*self.experiments, *others]))
 
 
 @dataclass(frozen=True)

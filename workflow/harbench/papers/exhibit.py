@@ -1,13 +1,15 @@
 """A regenerated table or figure, and the stored results that it is made from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from harbench.files import read_json
-from harbench.papers.catalog import Experiment, published
+from harbench.papers.catalog import published
+from harbench.papers.measures import Experiment
 from harbench.reporting.study import Study
 
 
@@ -16,6 +18,7 @@ class Exhibit:
     """`name` is the file's, as the paper numbers it: table_1, figure_2, section_4_4, table_1_hmp.
 
     `task` is the data behind it, from which the note on private data is added when it applies.
+    A table's `content` goes to the CSV file. People get the panels in `printed`, by heading.
     """
 
     name: str
@@ -23,7 +26,8 @@ class Exhibit:
     task: str
     content: pd.DataFrame | Figure
     note: str = ""
-    decimals: int = 2
+    decimals: int = 1
+    printed: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -1,41 +1,79 @@
 """Writing a paper's exhibits, and the page that shows them all."""
 
 import importlib
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from harbench import layout
 from harbench.files import read_json, write_json
 from harbench.papers.catalog import paper, published
-from harbench.papers.exhibit import Stored
+from harbench.papers.exhibit import Exhibit, Stored
+from harbench.papers.verdicts import departures_table
+from harbench.reporting.findings import listed
 from harbench.reporting.pages import write_page
+from harbench.reporting.printed import Panel, in_words, write_printed
 from harbench.reporting.study import Study
 from harbench.reporting.style import write_figure
-from harbench.reporting.tables import read_table, write_table
+from harbench.reporting.tables import read_table
 
 CONTENTS = "contents.json"
+_KINDS = {
+    "departure": "Departures from the paper",
+    "choice": "Choices where it is silent",
+    "probe": "Probes for a cause",
+}
 
 
-def write_exhibits(name: str, folder: Path) -> None:
-    stored = Stored(name, Study(list(paper(name).runs)))
+def _departures(stored: Stored) -> Exhibit:
+    table = departures_table(paper(stored.paper).departures, stored.study)
+    bounds = zip(table["worth"], table["worth_low"], table["worth_high"], strict=True)
+    printed = pd.DataFrame(
+        {
+            "Ours": table["ours"],
+            "Instead": table["other"],
+            "Protocol": table["protocol"].replace({"own": "paper's"}),
+            "Ours (%)": table["ours_score"],
+            "Instead (%)": table["other_score"],
+            "Worth": [f"{worth:+.1f} ({low:.1f} to {high:.1f})" for worth, low, high in bounds],
+        }
+    )
+    tasks = list(table["task"].unique())
+    if len(tasks) > 1:
+        printed["Protocol"] += ", " + table["task"]
+    return Exhibit(
+        "departures",
+        "What each departure is worth (accuracy in %, and points with a 95% interval)",
+        f"each of {listed(tasks)}" if len(tasks) > 1 else tasks[0],
+        table,
+        "Each row changes one thing, so the rows need not add up. Intervals are over subjects.",
+        printed={_KINDS[kind]: own for kind, own in printed.groupby(table["kind"], sort=False)},
+    )
+
+
+def write_exhibits(name: str, folder: Path, seed: int) -> None:
+    stored = Stored(name, Study(paper(name).all_runs, seed))
     private = stored.published["data"].startswith("private")
-    contents = []
-    for exhibit in importlib.import_module(f"harbench.papers.{name}.exhibits").exhibits(stored):
+    exhibits = importlib.import_module(f"harbench.papers.{name}.exhibits").exhibits(stored)
+    contents: list[dict[str, Any]] = []
+    for exhibit in chain(exhibits, [_departures(stored)]):
         data = exhibit.task
         if private:
             data += " stands in for the paper's own data: not a like-for-like reproduction"
+        about = {"name": exhibit.name, "title": exhibit.title, "note": exhibit.note, "data": data}
         if isinstance(exhibit.content, pd.DataFrame):
-            write_table(exhibit.content, exhibit.name, folder, exhibit.decimals, data=data)
+            frames = exhibit.printed or {"": in_words(exhibit.content)}
+            panels = [Panel.of(key, frame, exhibit.decimals) for key, frame in frames.items()]
+            write_printed(exhibit.content, panels, exhibit.name, folder, about)
+            contents.append(about | {"content": "table", "panels": list(map(vars, panels))})
         else:
             exhibit.content.suptitle(
                 f"Data: {data}", fontsize=7, color="#57606A", x=0.01, ha="left"
             )
             write_figure(exhibit.content, exhibit.name, folder)
-        is_table = isinstance(exhibit.content, pd.DataFrame)
-        contents.append(
-            vars(exhibit) | {"content": "table" if is_table else "figure", "data": data}
-        )
+            contents.append(about | {"content": "figure"})
     write_json(folder / CONTENTS, contents)
 
 
@@ -48,5 +86,5 @@ def write_index(names: list[str]) -> None:
         paper=paper,
         published=published(),
         layout=layout,
-        read_table=read_table,
+        Panel=Panel,
     )

@@ -5,13 +5,16 @@ import csv
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 
 from harbench import layout
 from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import PROTOCOLS, headline
+from harbench.methods.registry import Recipe
 from harbench.planning.plan import Plan
 from harbench.planning.salvage import salvage
+from harbench.reporting.method_lines import about
 
 LOCKS = Path(".snakemake/locks")
 
@@ -46,9 +49,12 @@ class Closing:
         return path.exists() and path.stat().st_mtime >= self.began - 1
 
     def _outcome(self) -> list[str]:
-        lines = [*leaderboard(), *self._warnings()] if self._is_fresh(layout.REPORT) else []
+        lines = []
+        if self._is_fresh(layout.REPORT):
+            lines = [*leaderboard(self.plan.config.recipes), *self._warnings()]
         pages = {
             "Audit": layout.figure("audit")[0],
+            "Seeds": layout.table("seeds")[0],
             "Papers": layout.PAPERS_INDEX,
             "Report": layout.REPORT,
         }
@@ -85,25 +91,28 @@ class Closing:
             print("", *lines, sep="\n", file=sys.stderr)
 
 
-def leaderboard() -> list[str]:
-    """Methods by tasks, from scores.csv."""
-    with layout.table("scores")[0].open(encoding="utf-8") as file:
+def leaderboard(recipes: Mapping[str, Recipe]) -> list[str]:
+    """Methods by tasks, from leaderboard.csv, and the stated limit of any that comes last."""
+    with layout.table("leaderboard")[0].open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     protocol = headline(row["protocol"] for row in rows)
     cells: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     for row in rows:
         if row["protocol"] == protocol:
             cells[row["method"]][row["task"]][row["smoothed"]] = 100 * float(row["accuracy"])
-    tasks = list(dict.fromkeys(task for scores in cells.values() for task in scores))
-    table = [["", *tasks]]
+    tasks = {row["task"]: row["sequence"] for row in rows if row["protocol"] == protocol}
+    table = [["", *tasks], ["", *tasks.values()]]
     for method in sorted(cells, key=lambda name: -sum(s["true"] for s in cells[name].values())):
         scores = (cells[method].get(task) for task in tasks)
         table.append(
             [method, *(f"{s['true']:.1f} ({s['false']:.1f})" if s else "-" for s in scores)]
         )
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    about = PROTOCOLS[protocol].description
+    boards = ([(own[task]["true"], m) for m, own in cells.items() if task in own] for task in tasks)
+    last = dict.fromkeys(min(board)[1] for board in boards if len(board) > 1)
+    meaning = PROTOCOLS[protocol].description
     return [
-        f"Accuracy in %, smoothed (unsmoothed), under {protocol}: {about}",
+        f"Accuracy in %, smoothed (unsmoothed), under {protocol}: {meaning}",
         *("  ".join(map(str.ljust, row, widths)).rstrip() for row in table),
+        *(f"{method}: {limit}" for method in last if (limit := about(recipes[method]).limit)),
     ]

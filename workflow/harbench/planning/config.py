@@ -13,7 +13,7 @@ from harbench import layout
 from harbench.datasets.catalog import DEFAULT_TASKS, PUBLIC, TASKS
 from harbench.errors import HarbenchError, unknown
 from harbench.evaluation.protocols import PROTOCOLS
-from harbench.methods.registry import DEFAULT_METHODS, REGISTERED, Recipe
+from harbench.methods.registry import DEFAULT_METHODS, REGISTERED, RESERVED, Recipe
 from harbench.papers.catalog import PAPERS
 from harbench.planning.schema import checked, schema
 
@@ -35,6 +35,11 @@ class Config:
     @property
     def seed(self) -> int:
         return int(self.values["seed"])
+
+    @property
+    def seeds(self) -> list[int]:
+        seeds = self.values["seeds"]
+        return seeds if isinstance(seeds, list) else list(range(self.seed, self.seed + int(seeds)))
 
     def section(self, key: str) -> dict[str, Any]:
         return dict(self.values[key])
@@ -108,7 +113,7 @@ def _names(
 
 def _recipes(values: Mapping[str, Any]) -> dict[str, Recipe]:
     recipes = {name: Recipe.named(name) for name in REGISTERED}
-    _refuse_taken(values, "own_methods", REGISTERED)
+    _refuse_taken(values, "own_methods", RESERVED)
     for name, entry in values["own_methods"].items():
         recipes[name] = _own_recipe(dict(entry), f"config: own_methods: {name}")
     for name, settings in values["settings"].items():

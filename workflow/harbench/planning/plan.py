@@ -20,6 +20,7 @@ from harbench.papers.catalog import paper
 from harbench.papers.claims import CLAIMS
 from harbench.planning.config import Config
 from harbench.planning.sources import method_code
+from harbench.reporting.method_lines import about
 
 Mode = Literal["run", "dry", "inspect"]
 
@@ -97,6 +98,10 @@ class Plan:
     def audit_runs(self) -> list[Run]:
         return self._runs(("loso", "loso_aligned", "random"))
 
+    def seed_results(self) -> list[Path]:
+        others = [seed for seed in self.config.seeds if seed != self.config.seed]
+        return [*self.results(self.runs), *(run.repeated(s) for run in self.runs for s in others)]
+
     def timings(self) -> list[Path]:
         banks = (layout.feature_timings(t, PROTOCOLS[p].cut, m) for t, p, m in self.runs)
         return [*dict.fromkeys(banks), *(run.timings for run in self.runs)]
@@ -112,9 +117,7 @@ class Plan:
             at
             for at, claim in enumerate(CLAIMS)
             if claim.paper in papers
-            or (
-                claim.paper in self.config.methods and self.dataset(claim.loso.run.task) in datasets
-            )
+            or (claim.paper in self.config.methods and self.dataset(claim.task) in datasets)
         ]
 
     def claim_runs(self) -> list[Run]:
@@ -122,13 +125,14 @@ class Plan:
 
     def claim_results(self, claims: list[int]) -> list[Path]:
         findings = [each.result for at in claims for each in CLAIMS[at].experiments]
-        return self.results([run for at in claims for run in CLAIMS[at].runs]) + findings
+        runs = [run for at in claims for run in CLAIMS[at].runs]
+        return list(dict.fromkeys([*self.results(runs), *findings]))
 
     def paper_results(self, name: str) -> list[Path]:
         needed = paper(name)
-        datasets = dict.fromkeys(self.dataset(each.task) for each in needed.experiments)
-        findings = [each.result for each in needed.experiments]
-        return [*datasets, *findings, *self.results(list(needed.runs))]
+        datasets = dict.fromkeys(self.dataset(each.task) for each in needed.all_experiments)
+        findings = [each.result for each in needed.all_experiments]
+        return [*datasets, *findings, *self.results(needed.all_runs)]
 
     def archive(self, name: str) -> list[Path]:
         """Nothing for `watch`, which each job's own environment holds."""
@@ -163,8 +167,12 @@ class Plan:
 
     @property
     def reference_tables(self) -> list[str]:
-        selection = ["selection", "selection_stability"] * self.config.section("selection")["run"]
-        return ["scores", "leaderboard", "comparisons", "ranks", "subjects", "claims", *selection]
+        scores = [name for name in layout.SCORE_TABLES if name != "confusions"]
+        return [
+            *scores,
+            "claims",
+            *layout.SELECTION_TABLES * self.config.section("selection")["run"],
+        ]
 
     def scope(self) -> dict[str, Any]:
         """What a reference records and a check compares."""
@@ -182,4 +190,7 @@ class Plan:
             "config": self.config.values,
             "unreached": list(self.unreached),
             "selection": self.tasks if self.config.section("selection")["run"] else [],
+            "methods": {
+                name: asdict(about(self.config.recipes[name])) for name in self.config.methods
+            },
         }

@@ -35,7 +35,7 @@ def salvage(plan: Plan, unmade: set[Path]) -> list[Run]:
     )
     try:
         scores.run(study)
-        claims_job.run(claims)
+        claims_job.run(claims, study.seed)
         task_figures.run(study)
         overview.run(study, layout.OVERVIEW_FIGURES)
         report.run(study, Contents(**contents, failed=failed))

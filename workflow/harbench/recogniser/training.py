@@ -19,7 +19,7 @@ from harbench.versions import versions
 
 def fit(data: TaskData, name: str, recipe: Recipe, seed: int = 0, evaluate: bool = False) -> Model:
     method = recipe(data.task)
-    features = extract(data, method.window, method.bank, "sliding")
+    features = extract(data, method.window, method.bank, "sliding", seed)
     trained = folds.train(features, recipe, np.arange(len(features.X)), seed)
     glances = extract(data, method.window, Glance(), "sliding").X[features.label >= 0]
     tested = (

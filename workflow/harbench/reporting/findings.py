@@ -1,8 +1,13 @@
 """The report's sentences, generated from its tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
+
+from harbench.evaluation.statistics import FEWEST_UNITS
+
+MUCH = 0.03
+"""A pooled accuracy and a mean over subjects that are this far apart get a sentence."""
 
 
 def listed(names: Iterable[str]) -> str:
@@ -10,68 +15,129 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def tied_with(method: str, tests: pd.DataFrame) -> list[str]:
-    """From the comparisons of one task, protocol and smoothing."""
-    same = tests[~tests["differ"].astype(bool)]
-    return [*same["other"][same["method"] == method], *same["method"][same["other"] == method]]
+def contenders(tests: pd.DataFrame) -> list[str]:
+    """Of some rows with the columns `leader`, `method` and `behind`, those that may be as good."""
+    return list(
+        tests["method"][~tests["behind"].astype(bool) & (tests["method"] != tests["leader"])]
+    )
 
 
-def ties(board: pd.DataFrame, tests: pd.DataFrame) -> str:
-    """Which methods of one task's leaderboard, best first, cannot be told apart."""
-    methods = list(board["method"])
-    if len(methods) < 2:
+def who_is_behind(tests: pd.DataFrame, units: str = "subjects") -> str:
+    """From the rows of one family of behind_leader.csv, or of ranks.csv with "datasets"."""
+    if not len(tests := tests[tests["method"] != tests["leader"]]):
         return ""
-    if not tests["differ"].any():
-        return "No two methods can be told apart on these subjects."
-    clauses = [
-        f"{method} from {listed(below)}"
-        for at, method in enumerate(methods)
-        if (below := [other for other in methods[at + 1 :] if other in tied_with(method, tests)])
-    ]
-    if not clauses:
-        return "Every pair of methods differs by more than chance."
-    return f"These cannot be told apart: {'; '.join(clauses)}. Every other pair differs."
-
-
-def summary(board: pd.DataFrame, tests: pd.DataFrame, claims: pd.DataFrame) -> list[str]:
-    """From the smoothed rows of one protocol on real tasks, best first."""
-    sentences = []
-    if len(board):
-        leaders = board.drop_duplicates("task")
-        best = board.groupby("method", sort=False)["accuracy"].mean().idxmax()
-        own = board[board["method"] == best]
-        low, high = own.iloc[-1], own.iloc[0]
-        reach = f"{high.accuracy:.1%} on {high.task}"
-        if len(own) > 1:
-            reach = f"from {low.accuracy:.1%} on {low.task} to {reach}"
-        if board["method"].nunique() == 1:
-            sentences.append(f"{best} is the only method in this run. It scores {reach}.")
-        else:
-            won = f"{(leaders['method'] == best).sum()} of {len(leaders)}"
-            where = "" if len(leaders) == 1 else f" on average, and leads on {won} tasks"
-            sentences.append(f"{best} scores highest{where}: {reach}.")
-            sentences += _certainty(leaders, tests)
-        worst = own.loc[own["worst_accuracy"].idxmin()]
-        sentences.append(
-            f"An average hides people: for its worst subject ({worst.worst_subject} of "
-            f"{worst.task}), {best} is right {worst.worst_accuracy:.0%} of the time."
+    leader, count = tests["leader"].iloc[0], tests[units].iloc[0]
+    if count < FEWEST_UNITS:
+        return (
+            f"Too few {units} for any verdict: a paired test needs at least {FEWEST_UNITS}, "
+            f"and this run has {count}."
         )
-    comparable = claims[claims["same_data"]].dropna().drop_duplicates("paper")
-    sentences += [
-        f"On its own dataset, {row.paper} was published at {row.published:.1%}. We get "
-        f"{row.reproduced:.1%} under its protocol, and {row.loso:.1%} on unseen people with "
-        "windows blind to the labels."
-        for row in comparable.itertuples()
+    if not (close := contenders(tests)):
+        return f"Every other method is behind {leader}."
+    if len(close) == len(tests):
+        return f"{leader} has the highest score, but no method is shown to be behind it."
+    verb = "is" if len(close) == 1 else "are"
+    return f"{listed(close)} {verb} not shown to be behind {leader}; the others are."
+
+
+def uneven(board: pd.DataFrame, subjects: pd.DataFrame) -> str:
+    """From one task's leaderboard, best first, and its rows of subjects.csv."""
+    apart = board[(board["accuracy"] - board["subject_accuracy"]).abs() >= MUCH]
+    if not len(apart):
+        return ""
+    row = apart.iloc[0]
+    items = subjects["n"][subjects["method"] == row["method"]]
+    return (
+        f"On {row['task']}, one of {len(items)} people made {items.max() / items.sum():.0%} of "
+        f"what is scored: {row['method']} has {row['accuracy']:.1%} pooled, and "
+        f"{row['subject_accuracy']:.1%} as the mean over subjects."
+    )
+
+
+def last_places(board: pd.DataFrame, limits: Mapping[str, str]) -> list[str]:
+    """The stated limit of each method that comes last somewhere. `board` is best first."""
+    rivals = board[board.duplicated("task", keep=False)]
+    last = rivals.drop_duplicates("task", keep="last").sort_index()
+    return [
+        f"{method} comes last on {listed(own['task'])}: {limits[method]}"
+        for method, own in last.groupby("method", sort=False)
+        if limits.get(method)
     ]
+
+
+def summary(
+    board: pd.DataFrame, tests: pd.DataFrame, ranks: pd.DataFrame, subjects: pd.DataFrame
+) -> list[str]:
+    """From the smoothed rows of one protocol on real tasks, best first."""
+    if not len(board):
+        return []
+    leaders = board.drop_duplicates("task")
+    best = board.groupby("method", sort=False)["accuracy"].mean().idxmax()
+    own = board[board["method"] == best]
+    low, high = own.iloc[-1], own.iloc[0]
+    reach = f"{high.accuracy:.1%} on {high.task}"
+    if len(own) > 1:
+        reach = f"from {low.accuracy:.1%} on {low.task} to {reach}"
+    if board["method"].nunique() == 1:
+        sentences = [f"{best} is the only method in this run. It scores {reach}."]
+    else:
+        won = f"{(leaders['method'] == best).sum()} of {len(leaders)}"
+        where = "" if len(leaders) == 1 else f" on average, and leads on {won} tasks"
+        sentences = [f"{best} scores highest{where}: {reach}.", _certainty(leaders, tests)]
+        if len(leaders) > 1 and len(ranks):
+            sentences.append(f"Across tasks: {_continued(who_is_behind(ranks, 'datasets'))}")
+    worst = own.loc[own["worst_accuracy"].idxmin()]
+    sentences.append(
+        f"An average hides people: for its worst subject ({worst.worst_subject} of "
+        f"{worst.task}), {best} is right {worst.worst_accuracy:.0%} of the time."
+    )
+    for task, rows in board.groupby("task", sort=False):
+        sentences.append(uneven(rows, subjects[subjects["task"] == task]))
+    return list(filter(None, sentences))
+
+
+def _continued(sentence: str) -> str:
+    """To follow a colon. A method's name keeps its case."""
+    return (
+        sentence[0].lower() + sentence[1:]
+        if sentence.startswith(("Too few", "Every other"))
+        else sentence
+    )
+
+
+def _certainty(leaders: pd.DataFrame, tests: pd.DataFrame) -> str:
+    tasks: dict[str, list[str]] = {}
+    for task in leaders.sort_index()["task"]:
+        if verdict := who_is_behind(tests[tests["task"] == task]):
+            tasks.setdefault(verdict, []).append(task)
+    return " ".join(f"On {listed(own)}, {_continued(verdict)}" for verdict, own in tasks.items())
+
+
+def of_claims(claims: pd.DataFrame) -> list[str]:
+    """The first score of each paper whose data we have, and what became of the papers' leads."""
+    claims = claims.dropna(subset="reproduced")
+    scores = claims[claims["same_data"] & (claims["kind"] == "score")].drop_duplicates("paper")
+    sentences = [
+        f"On its own dataset, {row.paper} was published at {row.published:.1%}. Under its protocol "
+        f"we get {row.as_printed:.1%} as printed and {row.reproduced:.1%} as repaired; with "
+        f"{row.loso_differs}, {row.loso:.1%}."
+        for row in scores.itertuples()
+    ]
+    leads = claims[claims["kind"] == "lead"]
+    if len(leads):
+        counts = leads["verdict"].value_counts()
+        outcome = ", ".join(
+            f"{counts.get(verdict, 0)} {word}"
+            for verdict, word in (
+                ("holds", "upheld"),
+                ("unproven", "unproven"),
+                ("reverses", "reversed"),
+            )
+        )
+        turned = [
+            f"{row.paper}'s {row.claim[0].lower()}{row.claim[1:]}"
+            for row in leads[leads["verdict"] == "reverses"].itertuples()
+        ]
+        which = f" Reversed: {'; '.join(turned)}." if turned else ""
+        sentences.append(f"The papers' claims to beat their own baselines: {outcome}.{which}")
     return sentences
-
-
-def _certainty(leaders: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
-    clear, unclear = [], []
-    for row in leaders.itertuples():
-        if tied := tied_with(row.method, tests[tests["task"] == row.task]):
-            unclear.append(f"On {row.task}, {row.method} cannot be told apart from {listed(tied)}.")
-        else:
-            clear.append(row.task)
-    sure = [f"The leader differs from every other method on {listed(clear)}."] if clear else []
-    return [" ".join(sure + unclear)]

@@ -1,9 +1,12 @@
 """The figures that span tasks. Each is drawn from the rows of a table."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from harbench.reporting.findings import who_is_behind
 from harbench.reporting.style import MARKERS, colour, new_figure
 
 
@@ -20,7 +23,8 @@ def leaderboard_figure(board: pd.DataFrame) -> Figure:
     figure = new_figure(max(5, 1 + 2.2 * columns), 0.6 + lines * (0.75 + 0.22 * len(methods)))
     panels = figure.subplots(lines, columns, squeeze=False, sharey=True).ravel()
     for axes, task in zip(panels, tasks, strict=False):
-        for row in board[board["task"] == task].itertuples():
+        own = board[board["task"] == task]
+        for row in own.itertuples():
             y, ink = methods.index(row.method), colour(row.method)
             if row.smoothed:
                 axes.hlines(y, 100 * row.accuracy_low, 100 * row.accuracy_high, ink, lw=2)
@@ -28,7 +32,8 @@ def leaderboard_figure(board: pd.DataFrame) -> Figure:
             axes.plot(
                 100 * row.accuracy, y, "o", color=ink, mfc=fill, ms=6 if row.smoothed else 4.5
             )
-        axes.set(title=task, xlabel="Accuracy (%)", ylim=(len(methods) - 0.5, -0.5))
+        title = f"{task} ({own['sequence'].iloc[0]})"
+        axes.set(title=title, xlabel="Accuracy (%)", ylim=(len(methods) - 0.5, -0.5))
         axes.set_yticks(range(len(methods)), methods)
         axes.set_xlim(right=min(axes.get_xlim()[1], 101.5))
         axes.grid()
@@ -40,20 +45,21 @@ def leaderboard_figure(board: pd.DataFrame) -> Figure:
     return figure
 
 
-def ranks_figure(ranks: pd.DataFrame) -> Figure:
-    """Each mean rank with half the critical difference on both sides."""
+def ranks_figure(ranks: pd.DataFrame, board: pd.DataFrame) -> Figure:
+    """Each method's mean rank, over its rank on each task of the smoothed leaderboard rows."""
     ranks = ranks.sort_values("mean_rank", kind="stable")
-    figure = new_figure(6.4, 1.1 + 0.27 * len(ranks))
-    axes, needed = figure.subplots(), ranks["critical_difference"].iloc[0]
+    scores = board.pivot_table("accuracy", "task", "method", sort=False).dropna()
+    by_task = scores.rank(axis=1, ascending=False)
+    figure = new_figure(6.4, 1.2 + 0.3 * len(ranks))
+    axes, spread = figure.subplots(), np.linspace(-0.3, 0.3, len(by_task) + 2)[1:-1]
     for y, row in enumerate(ranks.itertuples()):
-        axes.errorbar(
-            row.mean_rank, y, xerr=needed / 2, fmt="o", color=colour(row.method), capsize=3
-        )
+        axes.plot(by_task[row.method], y + spread, "o", color=colour(row.method), ms=3.5, alpha=0.8)
+        axes.vlines(row.mean_rank, y - 0.38, y + 0.38, color="black", lw=1.5)
     axes.set_yticks(range(len(ranks)), ranks["method"])
     axes.set_xticks(range(1, len(ranks) + 1))
-    axes.set(ylim=(len(ranks) - 0.5, -0.5), title="Methods whose bars overlap cannot be told apart")
-    axes.set_xlim(0.7, len(ranks) + 0.3)
-    axes.set_xlabel(f"Mean rank (1 is best); tasks: {ranks['tasks'].iloc[0]}")
+    axes.set(ylim=(len(ranks) - 0.5, -0.5), xlim=(0.7, len(ranks) + 0.3))
+    axes.set_title(textwrap.fill(who_is_behind(ranks, "datasets"), 80), fontsize=9)
+    axes.set_xlabel("Rank (1 is best): a dot per task, a bar for the mean")
     axes.grid(axis="x")
     return figure
 

@@ -9,31 +9,47 @@ from harbench.evaluation.protocols import headline
 from harbench.reporting.overview_figures import by_mean_accuracy
 from harbench.reporting.tables import as_markdown, read_table
 
+_HEADINGS = {
+    "published": "published",
+    "as_printed": "as printed",
+    "reproduced": "as repaired",
+    "loso": "under loso",
+}
 
-def _claims(folder: Path) -> str:
+
+def _claims(folder: Path, kind: str) -> str:
     claims = read_table(folder / "claims.csv")
-    table = pd.DataFrame(
-        {
-            "paper": claims["paper"],
-            "claim": claims["claim"] + claims["same_data"].map({True: "", False: " †"}),
-            "published": 100 * claims["published"],
-            "reproduced": 100 * claims["reproduced"],
-            "unseen people": 100 * claims["loso"],
-        }
-    )
+    claims = claims[claims["kind"] == kind]
+    text = claims["claim"] + claims["same_data"].map({True: "", False: " †"})
+    table = pd.DataFrame({"paper": claims["paper"], "claim": text})
+    for column, heading in _HEADINGS.items():
+        table[heading] = 100 * claims[column]
+    if kind == "lead":
+        bounds = 100 * claims[["reproduced_low", "reproduced_high"]].to_numpy()
+        intervals = [f"{low:.1f} to {high:.1f}" if low <= high else "" for low, high in bounds]
+        table.insert(5, "its interval", intervals)
+        table.insert(6, "verdict", claims["verdict"])
     return as_markdown(table, decimals=1)
 
 
+def _all_claims(folder: Path) -> str:
+    return (
+        f"Scores, in percent:\n\n{_claims(folder, 'score')}\n"
+        f"Leads over the papers' own baselines, in points:\n\n{_claims(folder, 'lead')}"
+    )
+
+
 def _leaderboard(folder: Path) -> str:
-    scores = read_table(folder / "scores.csv")
-    scores = scores[scores["smoothed"] & (scores["protocol"] == headline(scores["protocol"]))]
-    table = 100 * scores.pivot_table("accuracy", "method", "task", sort=False)
-    return as_markdown(table.loc[by_mean_accuracy(scores)].reset_index(), decimals=1)
+    board = read_table(folder / "leaderboard.csv")
+    board = board[board["smoothed"] & (board["protocol"] == headline(board["protocol"]))]
+    board = board.assign(task=board["task"] + " (" + board["sequence"] + ")")
+    table = 100 * board.pivot_table("accuracy", "method", "task", sort=False)
+    return as_markdown(table.loc[by_mean_accuracy(board)].reset_index(), decimals=1)
 
 
 def refreshed(readme: str, folder: Path) -> str:
     """The text with each block between <!-- name --> and <!-- /name --> made anew."""
-    blocks = {"claims": _claims, "leaderboard": _leaderboard}
+    blocks = {"claims": _all_claims, "leaderboard": _leaderboard}
     return re.sub(
         r"<!-- (claims|leaderboard) -->.*?<!-- /\1 -->",
         lambda found: f"<!-- {found[1]} -->\n\n{blocks[found[1]](folder)}\n<!-- /{found[1]} -->",

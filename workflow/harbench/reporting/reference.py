@@ -14,7 +14,8 @@ from harbench.reporting.study import Study
 from harbench.reporting.tables import read_table
 from harbench.versions import versions
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has fewer columns and claims, and is compared on those that it has."""
 MANIFEST = "manifest.json"
 _RUN = ["task", "protocol", "method", "smoothed"]
 KEYS = {
@@ -26,6 +27,12 @@ KEYS = {
     "claims": ["paper", "claim"],
 }
 """The tables that are compared. The paired tests and the ranks follow from them."""
+ADDED = {
+    "scores": "^subject_accuracy$",
+    "leaderboard": "^(subject_accuracy.*|sequence)$",
+    "claims": "^(as_printed|.*_low|.*_high|kind|verdict|loso_differs)$",
+}
+"""The columns that format 1 lacks."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ def update(study: Study, scope: Scope) -> None:
     folder = Path(scope.folder)
     for name in scope.tables:
         write_text(folder / f"{name}.csv", layout.table(name)[0].read_text(encoding="utf-8"))
-    for name in KEYS.keys() - set(scope.tables):
+    for name in set(layout.SELECTION_TABLES) - set(scope.tables):
         (folder / f"{name}.csv").unlink(missing_ok=True)
     write_json(folder / MANIFEST, manifest(study, scope))
 
@@ -87,15 +94,18 @@ def differences(study: Study, scope: Scope) -> Iterator[str]:
             yield f"{name}: the reference lacks this table"
             continue
         now, before = read_table(layout.table(name)[0]), read_table(file)
-        if absent := [column for column in now if column not in before]:
-            yield f"{name}: the reference lacks the columns {', '.join(absent)}"
-            continue
         if name == "claims":
             now = now.iloc[scope.claims]
             before = before[before["claim"].isin(now["claim"])]
-        elif "method" in now:
+        if theirs["format"] == 1:
+            now = now.drop(columns=list(now.filter(regex=ADDED.get(name, "^$"))))
+            now = now[now["claim"].isin(before["claim"])] if name == "claims" else now
+        if absent := [column for column in now if column not in before]:
+            yield f"{name}: the reference lacks the columns {', '.join(absent)}"
+            continue
+        if "method" in now:
             before = before[pd.MultiIndex.from_frame(before[_RUN[:3]]).isin(study.runs)]
-        else:
+        elif "task" in now:
             before = before[before["task"].isin(study.tasks)]
         yield from _moved(name, before, now, scope.tolerance)
 

@@ -16,6 +16,8 @@ from harbench.papers.catalog import published
 from harbench.reporting import findings
 from harbench.reporting.overview_figures import by_mean_accuracy
 from harbench.reporting.pages import write_page
+from harbench.reporting.seeds import spread
+from harbench.reporting.selection import TOP, features_table
 from harbench.reporting.study import Study
 from harbench.reporting.tables import read_table
 from harbench.versions import versions
@@ -28,6 +30,7 @@ class Contents:
     config: dict[str, Any]
     unreached: list[str]
     selection: list[str]
+    methods: dict[str, dict[str, str]]
     failed: Sequence[Run] = ()
 
 
@@ -45,6 +48,12 @@ def write_report(study: Study, contents: Contents) -> None:
     tests, claims = _table("comparisons"), _table("claims")
     shown = {"protocol": study.protocol, "smoothed": True}
     overall = _rows(board[board["task"].isin(study.real_tasks)], **shown)
+    behind, subjects, ranks = (
+        _table("behind_leader"),
+        _table("subjects"),
+        _rows(_table("ranks"), **shown),
+    )
+    sentences = findings.summary(overall, _rows(behind, **shown), ranks, _rows(subjects, **shown))
     write_page(
         "report.html",
         layout.REPORT,
@@ -55,12 +64,18 @@ def write_report(study: Study, contents: Contents) -> None:
         overall=overall,
         methods=by_mean_accuracy(overall),
         tests=tests,
-        sentences=findings.summary(overall, _rows(tests, **shown), claims),
+        behind=behind,
+        ranks=ranks,
+        sentences=sentences + findings.of_claims(claims),
+        limits={name: about["limit"] for name, about in contents.methods.items()},
+        spread=spread(study),
+        picked=features_table(contents.selection),
+        TOP=TOP,
         cost=read_table(layout.table("cost", layout.COST)[0]),
         arena=published()["arena"],
         rows=_rows,
         findings=findings,
-        subjects=_table("subjects"),
+        subjects=subjects,
         claims=claims,
         fisher_ranks_as_anova=all(
             read_json(layout.selection(task))["fisher_ranks_as_anova"]

@@ -9,6 +9,7 @@ from harbench.evaluation.scores import accuracy, macro_f1
 from harbench.files import read_json
 from harbench.reporting.style import new_figure
 
+TOP = 10
 _LINES = {
     "anova": ("ANOVA", "#88CCEE", "-", 4),
     "fisher": ("Fisher score", "#332288", "--", 1.2),
@@ -33,6 +34,20 @@ def selection_table(tasks: list[str]) -> pd.DataFrame:
     ]
     return pd.DataFrame(
         rows, columns=["task", "selector", "k", "accuracy", "macro_f1", "stability"]
+    )
+
+
+def features_table(tasks: list[str]) -> pd.DataFrame:
+    """Per selector, the TOP features that are among its best TOP in the most folds."""
+    rows = []
+    for task in tasks:
+        study = read_json(layout.selection(task))
+        for selector, by_fold in study["ranks"].items():
+            share, rank = (np.array(by_fold) <= TOP).mean(axis=0), np.mean(by_fold, axis=0)
+            most = np.lexsort((rank, -share))[:TOP]
+            rows += [(task, selector, study["features"][at], share[at], rank[at]) for at in most]
+    return pd.DataFrame(
+        rows, columns=["task", "selector", "feature", "share_of_folds", "mean_rank"]
     )
 
 

@@ -1,6 +1,8 @@
 """The tables of intervals, paired tests and ranks."""
 
+from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,10 +17,11 @@ _POOLED = {
     "macro_f1": scores.macro_f1,
     "balanced_accuracy": scores.balanced_accuracy,
 }
+_PAIR_COLUMNS = ["mean_difference", "effect_size", "p", "p_holm", "differ"]
 
 
 def leaderboard(study: Study) -> pd.DataFrame:
-    """Every score of scores.csv with its interval, and the worst subject."""
+    """Every score of scores.csv with its interval, the worst subject, and the kind of sequence."""
     rows = []
     for key, counts in each_way(study):
         bounds = {
@@ -37,48 +40,97 @@ def leaderboard(study: Study) -> pd.DataFrame:
         row = key | {"n": values["n"]}
         for name, (low, high) in bounds.items():
             row |= {name: values[name], f"{name}_low": low, f"{name}_high": high}
-        rows.append(
-            row | {"worst_subject": counts.subjects[own.argmin()], "worst_accuracy": own.min()}
-        )
+        row |= {"worst_subject": counts.subjects[own.argmin()], "worst_accuracy": own.min()}
+        even = statistics.interval(scores.evenly(counts.by_subject), scores.accuracy, study.seed)
+        row["subject_accuracy"] = values["subject_accuracy"]
+        row["subject_accuracy_low"], row["subject_accuracy_high"] = even
+        rows.append(row | {"sequence": study.sequence(key["task"])})
     return pd.DataFrame(rows)
 
 
-def comparisons(study: Study) -> pd.DataFrame:
-    """Each pair of methods on the subjects' accuracies, corrected within a task and protocol."""
-    families: dict[tuple[str, str, bool], dict[str, pd.Series]] = {}
+def _by_subject(study: Study) -> dict[tuple[str, str, bool], tuple[pd.DataFrame, pd.DataFrame]]:
+    """Per task, protocol and smoothing: accuracies and items scored, each subjects by methods."""
+    families: dict[tuple[str, str, bool], tuple[dict[str, pd.Series], dict[str, pd.Series]]] = {}
     for key, counts in each_way(study):
-        family = families.setdefault((key["task"], key["protocol"], key["smoothed"]), {})
-        family[key["method"]] = pd.Series(scores.accuracy(counts.by_subject), counts.subjects)
-    rows = []
-    for name, family in families.items():
-        pairs = list(combinations(family, 2))
-        gaps = [(family[a] - family[b]).dropna().to_numpy() for a, b in pairs]
-        tests = [statistics.signed_rank(gap.round(12)) for gap in gaps]
-        adjusted = statistics.holm(np.array([test.p for test in tests]))
-        for pair, gap, test, p in zip(pairs, gaps, tests, adjusted, strict=True):
-            rows.append(
-                (*name, *pair, len(gap), gap.mean(), test.effect, test.p, p, p < statistics.ALPHA)
-            )
-    columns = (
-        "task protocol smoothed method other subjects mean_difference effect_size p p_holm differ"
-    )
-    return pd.DataFrame(rows, columns=columns.split())
+        right, items = families.setdefault(
+            (key["task"], key["protocol"], key["smoothed"]), ({}, {})
+        )
+        right[key["method"]] = pd.Series(scores.accuracy(counts.by_subject), counts.subjects)
+        items[key["method"]] = pd.Series(counts.by_subject.sum(axis=(1, 2)), counts.subjects)
+    return {name: (pd.DataFrame(a), pd.DataFrame(b)) for name, (a, b) in families.items()}
 
 
-def ranks(study: Study) -> pd.DataFrame:
-    """Mean ranks by accuracy over the real tasks on which every method ran."""
+def _by_task(study: Study) -> dict[tuple[str, bool], pd.DataFrame]:
+    """Per protocol and smoothing: accuracies, on the real tasks on which every method ran."""
     accuracies: dict[tuple[str, bool], dict[str, dict[str, float]]] = {}
     for key, counts in each_way(study):
         if key["task"] in study.real_tasks:
             methods = accuracies.setdefault((key["protocol"], key["smoothed"]), {})
-            methods.setdefault(key["method"], {})[key["task"]] = float(
-                scores.accuracy(counts.pooled)
-            )
+            own = methods.setdefault(key["method"], {})
+            own[key["task"]] = float(scores.accuracy(counts.pooled))
+    tables = {name: pd.DataFrame(methods).dropna() for name, methods in accuracies.items()}
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def _by_dataset(study: Study, by_task: pd.DataFrame) -> pd.DataFrame:
+    """Tasks on the same recordings are not independent, so a test takes their mean as one."""
+    return by_task.groupby(lambda task: study.data(task).dataset.fingerprint, sort=False).mean()
+
+
+def _all_pairs(table: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    """From units by methods: each pair, its number of units, and _PAIR_COLUMNS."""
+    pairs = list(combinations(table.columns, 2))
+    gaps = [(table[a] - table[b]).dropna().to_numpy() for a, b in pairs]
+    tests = [statistics.signed_rank(gap.round(12)) for gap in gaps]
+    adjusted = statistics.holm(np.array([test.p for test in tests]))
+    for pair, gap, test, p in zip(pairs, gaps, tests, adjusted, strict=True):
+        yield (*pair, len(gap), gap.mean(), test.effect, test.p, p, p < statistics.ALPHA)
+
+
+def comparisons(study: Study) -> pd.DataFrame:
+    """Each pair of methods on the subjects' accuracies, corrected within a task and protocol."""
+    families = _by_subject(study).items()
+    rows = [(*name, *row) for name, (table, _) in families for row in _all_pairs(table)]
+    columns = "task protocol smoothed method other subjects"
+    return pd.DataFrame(rows, columns=[*columns.split(), *_PAIR_COLUMNS])
+
+
+def behind_leader(study: Study) -> pd.DataFrame:
+    """Each task's leader against every other method, on the subjects that all of them scored."""
     rows = []
-    for name, methods in accuracies.items():
-        if len(table := pd.DataFrame(methods).dropna()):
-            needed = statistics.critical_difference(*table.shape)
-            means = zip(table.columns, statistics.mean_ranks(table.to_numpy()), strict=True)
-            rows += [(*name, method, mean, len(table), needed) for method, mean in means]
-    columns = "protocol smoothed method mean_rank tasks critical_difference"
+    for name, (table, items) in _by_subject(study).items():
+        leader = ((table * items).sum() / items.sum()).idxmax()
+        table = table.dropna()
+        first, weights = table.columns.get_loc(leader), items.loc[table.index, leader].to_numpy()
+        p = statistics.behind_leader(table.to_numpy(), first, weights, study.seed)
+        for method, own in zip(table.columns, p, strict=True):
+            if method != leader:
+                gap = (table[leader] - table[method]).mean()
+                rows.append((*name, leader, method, len(table), gap, own, own < statistics.ALPHA))
+    columns = "task protocol smoothed leader method subjects mean_difference p behind"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def across_tasks(study: Study) -> pd.DataFrame:
+    """Each pair of methods on the datasets' accuracies, as Benavoli et al. advise."""
+    tables = ((name, _by_dataset(study, table)) for name, table in _by_task(study).items())
+    rows = [(*name, *row) for name, table in tables for row in _all_pairs(table)]
+    columns = "protocol smoothed method other datasets"
+    return pd.DataFrame(rows, columns=[*columns.split(), *_PAIR_COLUMNS])
+
+
+def ranks(study: Study) -> pd.DataFrame:
+    """Mean ranks by accuracy, and who is behind the method that is best on average."""
+    rows = []
+    for name, table in _by_task(study).items():
+        needed, units = statistics.critical_difference(*table.shape), _by_dataset(study, table)
+        leader = int(units.mean().argmax())
+        p = statistics.behind_leader(units.to_numpy(), leader, np.ones(len(units)), study.seed)
+        means = statistics.mean_ranks(table.to_numpy())
+        for method, mean, own in zip(table.columns, means, p, strict=True):
+            verdict = (len(units), table.columns[leader], own, own < statistics.ALPHA)
+            rows.append((*name, method, mean, len(table), needed, *verdict))
+    columns = (
+        "protocol smoothed method mean_rank tasks critical_difference datasets leader p behind"
+    )
     return pd.DataFrame(rows, columns=columns.split())

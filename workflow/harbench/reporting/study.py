@@ -12,6 +12,7 @@ from harbench.evaluation import predictions
 from harbench.evaluation.protocols import headline
 from harbench.evaluation.scores import Confusions, confusions
 from harbench.layout import Run
+from harbench.signals.joining import sequence_kind
 
 
 @dataclass
@@ -44,6 +45,10 @@ class Study:
         if task not in self._data:
             self._data[task] = as_task(store.load(layout.dataset(relabelling(task).dataset)), task)
         return self._data[task]
+
+    def sequence(self, task: str) -> str:
+        """Whether the task's changes of activity were recorded, or made by joining recordings."""
+        return sequence_kind(self.data(task).dataset.recordings)
 
     def predictions(self, run: Run) -> pd.DataFrame:
         return predictions.load(run.predictions)

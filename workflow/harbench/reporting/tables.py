@@ -33,6 +33,7 @@ _TEXT_COLUMNS = (
     "task",
     "method",
     "other",
+    "leader",
     "subject",
     "worst_subject",
     "label",
@@ -85,19 +86,24 @@ def _numeric(frame: pd.DataFrame) -> list[bool]:
     return [dtype.kind in "iuf" for dtype in frame.dtypes]
 
 
-def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
-    def escaped(cell: Any) -> str:
-        text = re.sub(r"[\r\n]+", " ", shown(cell, decimals))
-        return re.sub(r"([\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", text)
+def markdown_text(text: str) -> str:
+    text = re.sub(r"[\r\n]+", " ", text)
+    return re.sub(r"([\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", text)
 
-    header, *body = ([escaped(cell) for cell in row] for row in _rows(frame))
+
+def latex_text(text: str) -> str:
+    return text.translate(_LATEX)
+
+
+def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
+    header, *body = ([markdown_text(shown(cell, decimals)) for cell in row] for row in _rows(frame))
     rule = ["---:" if right else "---" for right in _numeric(frame)]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
 
 def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
     header, *body = (
-        " & ".join(shown(cell, decimals).translate(_LATEX) for cell in row) + r" \\"
+        " & ".join(latex_text(shown(cell, decimals)) for cell in row) + r" \\"
         for row in _rows(frame)
     )
     columns = "".join("r" if right else "l" for right in _numeric(frame))
@@ -106,13 +112,8 @@ def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
 
 
 def write_table(
-    frame: pd.DataFrame, name: str, folder: Path = layout.TABLES, decimals: int = 4, data: str = ""
+    frame: pd.DataFrame, name: str, folder: Path = layout.TABLES, decimals: int = 4
 ) -> None:
-    """`data` says what the numbers come from: a column of the CSV, and a line under the others."""
-    texts = [
-        as_csv(frame.assign(data=data) if data else frame),
-        as_markdown(frame, decimals) + (f"\nData: {data}.\n" if data else ""),
-        as_latex(frame, decimals) + (f"\nData: {data.translate(_LATEX)}.\n" if data else ""),
-    ]
+    texts = [as_csv(frame), as_markdown(frame, decimals), as_latex(frame, decimals)]
     for path, text in zip(layout.table(name, folder), texts, strict=True):
         write_text(path, text)

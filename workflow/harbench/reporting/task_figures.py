@@ -13,6 +13,7 @@ from harbench.evaluation.scores import accuracy, class_indices
 from harbench.layout import Run
 from harbench.reporting.study import Study
 from harbench.reporting.style import class_colour, colour, new_figure
+from harbench.signals.joining import joined_order
 from harbench.signals.windows import territories
 
 TIMELINE_SECONDS = 600
@@ -82,7 +83,7 @@ def timeline_figure(study: Study, runs: list[Run]) -> Figure:
     order = np.argsort(accuracy(counts.by_subject), kind="stable")
     subject = counts.subjects[order[len(order) // 2]]
     own = [each for each in data.dataset.recordings if each.subject == subject]
-    own = [own[at] for at in np.random.default_rng(0).permutation(len(own))]
+    own = [own[at] for at in joined_order(own, study.seed)[0]]
     offsets = np.cumsum([0, *map(len, own)])
     shown = [
         (each, at) for each, at in zip(own, offsets, strict=False) if at < TIMELINE_SECONDS * rate

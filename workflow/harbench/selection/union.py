@@ -1,10 +1,11 @@
 """Chen's union of several filters' best features (section 2.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from harbench.arrays import Array
+from harbench.learners.base import Scaling
 from harbench.selection.filters import ChiSquare, FisherScore, Selector
 from harbench.selection.relieff import ReliefF
 
@@ -12,27 +13,56 @@ RELIEF_TARGETS = 384
 FILTERS = ("relieff", "fisher", "chi2")
 
 
-def take_turns(orders: Sequence[Array]) -> list[int]:
-    """Each ranking in turn gives its best feature that has not been taken yet."""
-    remaining, taken = [iter(order.tolist()) for order in orders], dict[int, None]()
-    while len(taken) < len(orders[0]):
-        ranking = remaining[len(taken) % len(orders)]
-        taken[next(each for each in ranking if each not in taken)] = None
-    return list(taken)
+def take_turns(
+    orders: Sequence[Array], twins: Callable[[int], Array] | None = None, distinct: int = 0
+) -> list[int]:
+    """Each ranking in turn gives its best feature that has not been taken yet.
+
+    For the first `distinct` turns it also passes over the `twins` of those taken (a mask of
+    features), as long as it has any other left.
+    """
+    taken: list[int] = []
+    free, fresh = np.ones((2, len(orders[0])), dtype=bool)
+    while free.any():
+        choosy = len(taken) < distinct
+        ranking, allowed = orders[len(taken) % len(orders)], free
+        if choosy and (free & fresh).any():
+            allowed = free & fresh
+        taken.append(int(ranking[allowed[ranking].argmax()]))
+        free[taken[-1]] = False
+        if choosy and twins:
+            fresh &= ~twins(taken[-1])
+    return taken
 
 
 class FilterUnion(Selector):
     """`k` features in all, taken in turn from Relief-F, Fisher score and chi-square.
 
+    A filter scores features one by one, so its best ten can be one quantity ten times. A feature
+    whose correlation with one already taken is over `max_correlation` therefore loses its turn.
     After `fit`, `rankings_` is (filters, features): each of `FILTERS`' own order, best first.
     """
 
-    def __init__(self, k: int = 30, random_state: int | None = None) -> None:
+    def __init__(
+        self,
+        k: int = 30,
+        max_correlation: float = 1.0,
+        relief_targets: int | None = RELIEF_TARGETS,
+        random_state: int | None = None,
+    ) -> None:
         self.k = k
+        self.max_correlation = max_correlation
+        self.relief_targets = relief_targets
         self.random_state = random_state
 
     def _scores(self, X: Array, index: Array) -> Array:
-        relief = ReliefF(n_targets=RELIEF_TARGETS, random_state=self.random_state)
+        relief = ReliefF(n_targets=self.relief_targets, random_state=self.random_state)
         orders = [each.fit(X, index).order_ for each in (relief, FisherScore(), ChiSquare())]
         self.rankings_ = np.array(orders)
-        return -np.argsort(take_turns(orders)).astype(float)
+        twins = None if self.max_correlation >= 1 else _twins(X, self.max_correlation)
+        return -np.argsort(take_turns(orders, twins, self.k)).astype(float)
+
+
+def _twins(X: Array, max_correlation: float) -> Callable[[int], Array]:
+    unit = Scaling.of(X)(X)
+    return lambda column: np.abs(unit[:, column] @ unit) > max_correlation * len(unit)

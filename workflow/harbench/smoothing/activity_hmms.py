@@ -1,6 +1,7 @@
 """The rival decoder of Ataya's section V: one HMM per activity, over blocks of confidences."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -18,52 +19,58 @@ MAX_TRAINING_PIECES = 150
 class ActivityHmms(Smoother):
     """Each fixed block takes the activity whose HMM finds its confidences likeliest.
 
-    The number of states and the block's length are chosen on training subjects: HMMs of every
-    other subject decode the rest.
+    The number of states, the block's length and the least variance are chosen on training
+    subjects: HMMs of every other subject decode the rest. Under a low floor one stray window can
+    outweigh its whole block; 0.25 is the most that a confidence can vary, so it fixes the variance.
     """
 
     def __init__(
         self,
         states: Sequence[int] = (2, 3, 4),
         block_seconds: Sequence[float] = (5, 10, 15, 20),
+        variance_floors: Sequence[float] = (0.01, 0.25),
         random_state: int | None = None,
     ) -> None:
         self.states = states
         self.block_seconds = block_seconds
+        self.variance_floors = variance_floors
         self.random_state = random_state
 
     def fit(self, training: Sequences) -> Self:
         pairs = list(zip(training.confidences(), training.labels, strict=True))
-        blocks = [max(1, round(seconds / training.hop_seconds)) for seconds in self.block_seconds]
         confidences, truth = (np.concatenate(p) for p in zip(*(pairs[1::2] or pairs), strict=True))
         hits = {}
-        for states in self.states:
-            models = self._models(pairs[::2], states)
-            for block in blocks:
-                hits[states, block] = (_decode(models, confidences, block) == truth).sum()
-        self.states_, self.block_ = max(hits, key=hits.__getitem__)
-        self.models_ = self._models(pairs, self.states_)
+        for states, floor in product(self.states, self.variance_floors):
+            models = self.models(pairs[::2], states, floor)
+            for block in self.blocks(training.hop_seconds):
+                hits[states, floor, block] = (decode(models, confidences, block) == truth).sum()
+        self.states_, self.floor_, self.block_ = max(hits, key=hits.__getitem__)
+        self.models_ = self.models(pairs, self.states_, self.floor_)
         return self
 
-    def _models(self, pairs: list[tuple[Array, Array]], states: int) -> dict[int, Hmm]:
+    def blocks(self, hop_seconds: float) -> list[int]:
+        return [max(1, round(seconds / hop_seconds)) for seconds in self.block_seconds]
+
+    def models(self, pairs: list[tuple[Array, Array]], states: int, floor: float) -> dict[int, Hmm]:
+        """One per activity, from each sequence's (confidences, labels)."""
         pieces: dict[int, list[tuple[Array, Array]]] = {}
         for confidences, labels in pairs:
             changes = np.flatnonzero(np.diff(labels)) + 1
             for bout, first in zip(np.split(confidences, changes), (0, *changes), strict=True):
                 pieces.setdefault(int(labels[first]), []).append(_blocks(bout, TRAINING_STEPS))
-        models = {}
+        models, seed = {}, self.random_state or 0
         for label, own in sorted(pieces.items()):
             batch, real = (np.concatenate(part) for part in zip(*own, strict=True))
             kept = slice(None, None, -(-len(batch) // MAX_TRAINING_PIECES))
             models[label] = Hmm.fit(
-                batch[kept], real[kept], states, COMPONENTS, self.random_state or 0
+                batch[kept], real[kept], states, COMPONENTS, seed, variance_floor=floor
             )
         return models
 
     def smooth(self, predicted: Array, probabilities: Array | None) -> Array:
         if probabilities is None:
             raise HarbenchError("The hmm smoother needs a classifier that has predict_proba.")
-        return _decode(self.models_, probabilities, self.block_)
+        return decode(self.models_, probabilities, self.block_)
 
 
 def _blocks(confidences: Array, steps: int) -> tuple[Array, Array]:
@@ -72,7 +79,7 @@ def _blocks(confidences: Array, steps: int) -> tuple[Array, Array]:
     return padded.reshape(-1, steps, confidences.shape[1]), real.reshape(-1, steps)
 
 
-def _decode(models: dict[int, Hmm], confidences: Array, block: int) -> Array:
+def decode(models: dict[int, Hmm], confidences: Array, block: int) -> Array:
     batch, real = _blocks(confidences, block)
     best = np.argmax([model.log_likelihood(batch, real) for model in models.values()], axis=0)
     return np.asarray(np.repeat(np.array(list(models))[best], block)[: len(confidences)])

@@ -29,7 +29,14 @@ class Hmm:
 
     @classmethod
     def fit(
-        cls, batch: Array, real: Array, states: int, components: int, seed: int, rounds: int = 10
+        cls,
+        batch: Array,
+        real: Array,
+        states: int,
+        components: int,
+        seed: int,
+        rounds: int = 10,
+        variance_floor: float = VARIANCE_FLOOR,
     ) -> "Hmm":
         """Baum and Welch's algorithm, from means at observations drawn far apart."""
         points = batch[real]
@@ -40,10 +47,10 @@ class Hmm:
             _shares(np.eye(states) + 1 / states),
             np.full((states, components), 1 / components),
             means,
-            np.broadcast_to(points.var(axis=0) + VARIANCE_FLOOR, means.shape),
+            np.broadcast_to(points.var(axis=0) + variance_floor, means.shape),
         )
         for _ in range(rounds):
-            model = model.improved(batch, real)
+            model = model.improved(batch, real, variance_floor)
         return model
 
     def _emissions(self, batch: Array, real: Array) -> tuple[Array, Array, Array]:
@@ -71,7 +78,7 @@ class Hmm:
         emissions, _, log_scale = self._emissions(batch, real)
         return np.asarray((np.log(self._forward(emissions)[1]) + log_scale).sum(axis=1))
 
-    def improved(self, batch: Array, real: Array) -> "Hmm":
+    def improved(self, batch: Array, real: Array, variance_floor: float = VARIANCE_FLOOR) -> "Hmm":
         """One round of expectation and maximisation."""
         emissions, parts, _ = self._emissions(batch, real)
         belief, norms = self._forward(emissions)
@@ -86,7 +93,7 @@ class Hmm:
         )
         mass = share.sum(axis=-1, keepdims=True) + _TINY
         means = share @ batch[real] / mass
-        variances = np.maximum(share @ batch[real] ** 2 / mass - means**2, VARIANCE_FLOOR)
+        variances = np.maximum(share @ batch[real] ** 2 / mass - means**2, variance_floor)
         start, transitions = _shares(state[:, 0].sum(axis=0)), _shares(moves * self.transitions)
         return Hmm(start, transitions, _shares(mass[..., 0]), means, variances)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from harbench.papers.anderez import REDUCERS, SPLIT_RULES, SVM_C, WRIST
 from harbench.papers.anderez.refinement_exhibits import refinement_exhibits
 from harbench.papers.exhibit import Exhibit, Stored
+from harbench.reporting.printed import in_words
 from harbench.reporting.style import MARKERS, class_colour, new_figure
 
 PUBLISHED_RULES = ("auto", "log2", "sqrt")
@@ -27,6 +28,15 @@ def _protocol(sweep: dict[str, Any]) -> str:
     )
 
 
+def _sweep(name: str, learner: str, table: pd.DataFrame, note: str) -> Exhibit:
+    """The CSV has fractions, as the paper does; people get percentages, as in its other tables."""
+    scores = list(table.select_dtypes(float))
+    shown = table.assign(**{each: 100 * table[each] for each in scores})
+    ours = {rule: f"ours {rule}" for rule in SPLIT_RULES} | {"accuracy": "ours"}
+    title = f"{learner}: parameter estimation (accuracy in %)"
+    return Exhibit(name, title, WRIST, table, note, 2, {"": in_words(shown.rename(columns=ours))})
+
+
 def _table_1(stored: Stored) -> Exhibit:
     sweeps = {rule: stored.experiment(f"forest-{rule}", WRIST) for rule in SPLIT_RULES}
     trees = sweeps["log2"]["values"]
@@ -34,7 +44,7 @@ def _table_1(stored: Stored) -> Exhibit:
     for at, rule in enumerate(PUBLISHED_RULES):
         table[f"published {rule}"] = [stored.published["table_1"][each][at] for each in trees]
     note = f"{_protocol(sweeps['log2'])} We read auto as sqrt, so ours has one column for both."
-    return Exhibit("table_1", "Random forest: parameter estimation", WRIST, table, note, 4)
+    return _sweep("table_1", "Random forest", table, note)
 
 
 def _table_2(stored: Stored) -> Exhibit:
@@ -47,7 +57,7 @@ def _table_2(stored: Stored) -> Exhibit:
         }
     )
     note = f"{_protocol(sweep)} Features are standardised."
-    return Exhibit("table_2", "Nearest neighbours: parameter estimation", WRIST, table, note, 4)
+    return _sweep("table_2", "Nearest neighbours", table, note)
 
 
 def _table_3(stored: Stored) -> Exhibit:
@@ -61,7 +71,7 @@ def _table_3(stored: Stored) -> Exhibit:
         f"{_protocol(sweep)} Features are standardised; the paper states no scaling, so a gamma "
         "need not mean the same in both."
     )
-    return Exhibit("table_3", "SVM: parameter estimation", WRIST, table, note, 4)
+    return _sweep("table_3", "SVM", table, note)
 
 
 def _figure_4(stored: Stored) -> Exhibit:

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.pipeline import make_pipeline
 
 from harbench.arrays import Array
 from harbench.datasets.tasks import TaskData
@@ -14,14 +18,16 @@ from harbench.features.extraction import FeatureSet, extract
 from harbench.learners.base import Estimator, fitted, seeded
 from harbench.learners.svm import Svm
 from harbench.methods.anderez import anderez
+from harbench.papers import tallies
 from harbench.papers.anderez import SVM_C
-from harbench.papers.anderez.steps import Part, papers_steps, routed_steps
+from harbench.papers.anderez.steps import Part, Refined, papers_steps, routed_steps
 from harbench.papers.catalog import Options
 
 TREES = range(10, 101, 10)
 NEIGHBOURS = range(1, 21)
 GAMMAS = (0.001, 0.01, 0.1, 1.0)
 COARSE_DIMENSIONS = (1, 2, 4, 7, 10, 14, 20, 28, 40, 56, 80, 112, 140, 168, 196)
+PRINTED_K = (14, 28, 56, 84, 112, 140, 168, 196)
 COARSE_FOLDS = 2
 COARSE_TRAINING_WINDOWS = 3000
 COARSE_SEARCH_WINDOWS = 2000
@@ -30,7 +36,7 @@ TEST_SHARE = 0.2
 
 def _features(data: TaskData) -> FeatureSet:
     method = anderez(data.task)
-    return extract(data, method.window, method.bank, "aligned")
+    return extract(data, method.window, method.bank, "apart")
 
 
 def _part(features: FeatureSet, rows: Array) -> Part:
@@ -118,34 +124,97 @@ def dimensions(data: TaskData, options: Options, reducer: str) -> dict[str, Any]
     return validation.result(ks, [[score(k, *fold) for k in ks] for fold in validation.folds()])
 
 
+class _Split:
+    """Section 4.3's random 80/20 split, and the method with its search as the grid has it."""
+
+    def __init__(self, data: TaskData, options: Options) -> None:
+        self.features, self.size = _features(data), len(data.task.classes)
+        order = np.random.default_rng(options.seed).permutation(len(self.features.X))
+        self.tested = np.flatnonzero(order < round(TEST_SHARE * len(order)))
+        self.train = _part(self.features, np.delete(np.arange(len(order)), self.tested))
+        self.test = _part(self.features, self.tested)
+        self.method = seeded(anderez(data.task).classifier, options.seed)
+        if options.grid == "coarse":
+            self.method.set_params(level__search_windows=COARSE_SEARCH_WINDOWS)
+
+    def tally(self, predicted: Array, rows: Array | slice = slice(None)) -> tallies.BySubject:
+        return tallies.of_windows(self.features, self.tested[rows], predicted[rows])
+
+    def outcomes(self, first: Array, steps: list[Refined]) -> dict[str, tallies.BySubject]:
+        """Before refinement; after all the steps; and around the one that gains most, if any."""
+        told = first.copy()
+        for each in steps:
+            told[each.rows] = each.after[each.rows]
+        before = after = unrefined = self.tally(first)
+        if steps:
+            best = max(steps, key=lambda each: each.step.gain_within_group)
+            before = self.tally(best.before, best.rows & np.isin(best.before, best.step.group))
+            after = self.tally(best.after, best.rows)
+        gain = {"best_before": before, "best_after": after}
+        return {"unrefined": unrefined, "told": self.tally(told), **gain}
+
+
 def refinement(data: TaskData, options: Options) -> dict[str, Any]:
     """Sections 4.3 and 4.4: one random 80/20 split, refined the paper's way and ours.
 
-    `accuracy` is before any refinement. `largest_gain` is the largest change in a group's accuracy
-    over one step of the paper's way, and zero where no group forms.
-    The coarse grid thins only the inner search for `k` and for our groups.
+    `accuracy` is before any refinement. The coarse grid thins only the inner search for `k` and
+    for our groups.
     """
-    features, size = _features(data), len(data.task.classes)
-    order = np.random.default_rng(options.seed).permutation(len(features.X))
-    tested = order < round(TEST_SHARE * len(order))
-    train, test = _part(features, ~tested), _part(features, tested)
-    template = seeded(anderez(data.task).classifier, options.seed)
-    if options.grid == "coarse":
-        template.set_params(level__search_windows=COARSE_SEARCH_WINDOWS)
-    model = fitted(template, train.X, train.y, groups=train.subject)
-    first = model.level_.predict(test.X)
+    split = _Split(data, options)
+    train, test, size, level = split.train, split.test, split.size, split.method.level
+
+    def fit(own: Part, _: Part) -> Estimator:
+        return fitted(level, own.X, own.y, groups=own.subject)
+
+    model = fitted(split.method, train.X, train.y, groups=train.subject)
+    first, routed = model.level_.predict(test.X), model.predict(test.X)
     counts = confusion(test.y, first, size)
-    theirs = list(papers_steps(template.level, train, test, counts, list(range(size))))
+    theirs = list(papers_steps(fit, train, test, first, size))
     ours = list(routed_steps(model, test, first, np.ones(len(first), dtype=bool), size))
     return {
+        "tallies": split.outcomes(first, theirs) | {"routed": split.tally(routed)},
         "accuracy": float(accuracy(counts)),
-        "largest_gain": max((step.gain_within_group for step in theirs), default=0.0),
-        "routed_accuracy": float(np.mean(model.predict(test.X) == test.y)),
+        "routed_accuracy": float(np.mean(routed == test.y)),
         "classes": list(data.task.classes),
-        "features": len(features.names),
-        "search_windows": template.level.search_windows,
+        "features": len(split.features.names),
+        "search_windows": level.search_windows,
         "k": int(model.level_.k_),
         "confusion": counts.tolist(),
-        "papers_way": [step.as_json() for step in theirs],
+        "papers_way": [each.step.as_json() for each in theirs],
         "routed": [step.as_json() for step in ours],
     }
+
+
+def printed(data: TaskData, options: Options) -> dict[str, Any]:
+    """The same split with line 9 as printed, and at each step the `k` that tests best."""
+    split = _Split(data, options)
+    level, width = split.method.level, len(split.features.names)
+    ks = [*(PRINTED_K if options.grid == "coarse" else range(1, width)), width]
+
+    def fit(own: Part, tested: Part) -> Estimator:
+        def with_k(k: int) -> Estimator:
+            steps = make_pipeline(clone(level.reducer).set_params(k=k), level.classifier)
+            model = fitted(steps, own.X, own.y)
+            model.k_ = k
+            return model
+
+        return max(map(with_k, ks), key=lambda model: model.score(tested.X, tested.y))
+
+    first = fit(split.train, split.test).predict(split.test.X)
+    steps = papers_steps(fit, split.train, split.test, first, split.size, as_printed=True)
+    return {"tallies": split.outcomes(first, list(steps))}
+
+
+def printed_pairing(data: TaskData, options: Options) -> dict[str, Any]:
+    """The method with line 9 as printed, under `loso`."""
+    build = partial(anderez, pairing="printed")
+    return {"tallies": {"ours": tallies.of_method(data, build, "loso", options.seed)}}
+
+
+def exact_forest(data: TaskData, options: Options) -> dict[str, Any]:
+    """Before refinement, with scikit-learn's forest in place of ours."""
+    split = _Split(data, options)
+    forest = RandomForestClassifier(40, max_features="log2", random_state=options.seed)
+    level, train = split.method.level.set_params(classifier=forest), split.train
+    model = fitted(level, train.X, train.y, groups=train.subject)
+    return {"tallies": {"ours": split.tally(model.predict(split.test.X))}}

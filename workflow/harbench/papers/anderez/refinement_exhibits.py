@@ -13,6 +13,7 @@ from harbench.papers.anderez import WAIST, WRIST
 from harbench.papers.anderez.refinement_figures import confusion_panels, gain_panels
 from harbench.papers.anderez.steps import Step
 from harbench.papers.exhibit import Exhibit, Stored
+from harbench.reporting.printed import in_words, words
 
 PAPERS_WAY, ROUTED, PUBLISHED = "paper's way", "our way", "published"
 METRICS = ["accuracy", "precision", "recall", "f_score"]
@@ -21,7 +22,7 @@ WAYS = (
     "true class routes it; its score before a step drops windows predicted outside the group. Our "
     "way forms groups on training subjects, routes by prediction and drops nothing."
 )
-UNITS = "In percent. An activity's accuracy is the paper's: all hits over all hits plus its errors."
+UNITS = "An activity's accuracy is the paper's: all hits over all hits plus its errors."
 
 
 def activity_metrics(counts: Array) -> Array:
@@ -107,6 +108,17 @@ def _metrics(rows: list[tuple[Any, ...]], published: dict[str, list[float]]) -> 
     return pd.DataFrame([*rows, *quoted], columns=["source", "group", "activity", *METRICS])
 
 
+def _by_source(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A panel per source, without the columns that say nothing in it."""
+    panels = {}
+    for source, own in table.groupby("source", sort=False):
+        own = own.drop(columns="source").dropna(axis=1, how="all")
+        if "activity" in own and "group" in own and own["group"].nunique() == 1:
+            own = own.drop(columns="group")
+        panels[words(source)] = in_words(own, "activity" if "activity" in own else "group")
+    return panels
+
+
 def _published_matrix(rows: dict[str, list[int]]) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), list(rows), list(rows))
 
@@ -116,7 +128,8 @@ def refinement_exhibits(stored: Stored) -> Iterator[Exhibit]:
     whole = _Way("ours", wrist)
     table = _metrics(list(whole.rows(0, after=False)), published["table_4"]).drop(columns="group")
     note = f"{_protocol(wrist)} The forest on {wrist['k']} features."
-    yield Exhibit("table_4", "The whole model before refinement", WRIST, table, f"{note} {UNITS}")
+    title = "The whole model before refinement (%)"
+    yield Exhibit("table_4", title, WRIST, table, f"{note} {UNITS}", 2, _by_source(table))
     matrices = {"ours": whole.matrix(0), PUBLISHED: _published_matrix(published["figure_5"])}
     figure = confusion_panels(matrices)
     yield Exhibit("figure_5", "Confusion matrix before refinement", WRIST, figure, note)
@@ -161,8 +174,8 @@ def _level(
     for number, when in zip(tables, ("before", "after"), strict=True):
         rows = [row for way in ways for row in way.rows(depth, after=when == "after")]
         frames.append(_metrics(rows, published[f"table_{number}"]))
-        title = f"Metrics {when} {step}"
-        yield Exhibit(f"table_{number}", title, WRIST, frames[-1], f"{note} {UNITS}")
+        title, printed = f"Metrics {when} {step} (%)", _by_source(frames[-1])
+        yield Exhibit(f"table_{number}", title, WRIST, frames[-1], f"{note} {UNITS}", 2, printed)
     matrix, gain = (f"figure_{number}" for number in figures)
     matrices = {way.source(depth): way.matrix(depth) for way in ways}
     figure = confusion_panels(matrices | {PUBLISHED: _published_matrix(published[matrix])})
@@ -194,4 +207,4 @@ def _every_step(
     table["gain"] = table["after"] - table["before"]
     remarks = " ".join(way.remark(0) for way in ways)
     note = f"Accuracy in percent, gain in points. {_protocol(result)} {WAYS} {remarks}"
-    return Exhibit(name, title, task, table, note)
+    return Exhibit(name, f"{title} (accuracy in %)", task, table, note, 2, _by_source(table))

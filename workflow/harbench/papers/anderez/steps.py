@@ -1,6 +1,6 @@
 """The steps of Algorithm 1, scored the paper's way and ours."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from harbench.arrays import Array
 from harbench.evaluation.scores import accuracy, confusion
-from harbench.learners.base import Estimator, fitted
+from harbench.learners.base import Estimator
 from harbench.methods.anderez import Refinement, confused_groups
 
 
@@ -56,21 +56,41 @@ class Step:
         return cls(stored["depth"], stored["group"], stored["k"], before, after)
 
 
+class Refined(NamedTuple):
+    """A step of the paper's way, with its test windows (a mask) and all predictions around it."""
+
+    step: Step
+    rows: Array
+    before: Array
+    after: Array
+
+
 def papers_steps(
-    level: Estimator, train: Part, test: Part, counts: Array, among: list[int], depth: int = 1
-) -> Iterator[Step]:
-    """Groups come from the test `counts`, and a window's true class routes it: both leak."""
-    among = [each for each in among if each in train.y]
+    fit: Callable[[Part, Part], Estimator],
+    train: Part,
+    test: Part,
+    predicted: Array,
+    size: int,
+    as_printed: bool = False,
+    among: list[int] | None = None,
+    depth: int = 1,
+) -> Iterator[Refined]:
+    """Groups come from the test windows' `predicted` classes, and the truth routes them: both leak.
+
+    `fit` gets a group's training and test windows, and gives a model with `k_`.
+    """
+    among = among or np.unique(train.y).tolist()
     if len(among) <= 2:
         return
-    for positions in confused_groups(counts[np.ix_(among, among)]):
+    counts = confusion(test.y, predicted, size)
+    for positions in confused_groups(counts[np.ix_(among, among)], as_printed):
         group = [among[at] for at in positions]
-        own, tested = train.of(group), test.of(group)
-        model = fitted(level, own.X, own.y, groups=own.subject)
-        before = counts * np.isin(np.arange(len(counts)), group)[:, None]
-        after = confusion(tested.y, model.predict(tested.X), len(counts))
-        yield Step(depth, group, int(model.k_), before, after)
-        yield from papers_steps(level, own, tested, after, group, depth + 1)
+        model, rows = fit(train.of(group), test.of(group)), np.isin(test.y, group)
+        refined = predicted.copy()
+        refined[rows] = model.predict(test.X[rows])
+        before, after = (confusion(test.y[rows], each[rows], size) for each in (predicted, refined))
+        yield Refined(Step(depth, group, int(model.k_), before, after), rows, predicted, refined)
+        yield from papers_steps(fit, train, test, refined, size, as_printed, group, depth + 1)
 
 
 def routed_steps(

@@ -10,33 +10,65 @@ import pandas as pd
 from harbench.evaluation.scores import accuracy, precision, recall
 from harbench.papers.ataya import CLASSIFIERS, DECODERS, TASKS
 from harbench.papers.exhibit import Exhibit, Stored
+from harbench.reporting.printed import numbered, words
 
 PROTOCOL = "Leave one subject out, on 2 s windows that lie inside labelled spans."
+_CLASSIFIERS = {
+    "tree": "Decision tree",
+    "forest": "Random forest",
+    "svm": "SVM",
+    "knn": "k-NN",
+    "gmm": "GMM",
+    "adaboost_stumps": "AdaBoost, stumps",
+    "adaboost_trees": "AdaBoost, trees",
+}
+_DECODERS = {"instance": "Instance based", "hmm": "With HMM", "graph": "With graph"}
 
 
 def exhibits(stored: Stored) -> Iterator[Exhibit]:
     for task in TASKS:
         results = {name: stored.experiment(f"decoders-{name}", task) for name in CLASSIFIERS}
         suffix = "" if task == TASKS[0] else f"_{task}"
+        table = accuracies(results, stored.published["table_1"])
         yield Exhibit(
             f"table_1{suffix}",
             "Accuracy of seven classifiers under three decoders (%, mean and SD over subjects)",
             task,
-            accuracies(results, stored.published["table_1"]),
+            table,
             f"{PROTOCOL} The paper keeps the HMM setting that tests best, which leaks; here each "
-            "fold chooses on its training subjects, and the commonest choice is shown. An HMM "
+            "fold chooses on its training subjects, and the CSV has the commonest choice. An HMM "
             "gives a whole block one label, which costs accuracy where bouts are short."
             + _thinning(results),
-            decimals=1,
+            printed={"Published": _grid(table, "published_"), "Ours": _grid(table, "")},
         )
+        table = confusions(results["forest"], stored.published["table_2"])
         yield Exhibit(
             f"table_2{suffix}",
             "Confusions of the forest with the graph (% of each true activity, truth in rows)",
             task,
-            confusions(results["forest"], stored.published["table_2"]),
+            table,
             f"{PROTOCOL} Windows are pooled over subjects. Our overall precision and recall are "
             "means over activities; the paper does not say how it averages.",
-            decimals=1,
+            printed=dict(_matrices(table)),
+        )
+
+
+def _grid(table: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    """A row per classifier and a column per decoder, as in the paper."""
+    pairs = zip(table[f"{prefix}mean"], table[f"{prefix}sd"], strict=True)
+    cells = table.assign(cell=[f"{mean:.1f} ± {sd:.1f}" for mean, sd in pairs])
+    grid = cells.pivot_table("cell", "classifier", "decoder", "first", sort=False)
+    return grid.rename(index=_CLASSIFIERS, columns=_DECODERS).reset_index(names="Classifier")
+
+
+def _matrices(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The two sources have other activities, so each gets a matrix of its own."""
+    for source, own in table.groupby("source", sort=False):
+        names, overall = list(own["activity"][:-1]), own.iloc[-1]
+        scores = f"precision {overall['precision']:.1f}, recall {overall['recall']:.1f}"
+        yield (
+            f"{words(source)}: {scores}",
+            numbered(own[names].to_numpy()[:-1], names, "True activity"),
         )
 
 

@@ -1,6 +1,10 @@
-"""Chen, Fan, Kumar and Jia: every experiment uses the paper's own split of HAPT's subjects."""
+"""Chen, Fan, Kumar and Jia: the paper's exhibits use its own split of HAPT's subjects."""
 
-from harbench.papers.catalog import Experiment, Paper
+from collections.abc import Iterator
+
+from harbench.layout import Run
+from harbench.papers.catalog import Paper
+from harbench.papers.measures import Departure, Experiment, Kind, Measure, Predicted
 
 TWO_CLASSES, SEVEN_CLASSES = "hapt2", "hapt7"
 FILTER_TITLES = {"relieff": "Relief-F", "fisher": "Fisher score", "chi2": "Chi-square"}
@@ -10,6 +14,27 @@ _ON_BOTH_TASKS = (
     "kernel_grid-linear",
     "kernel_grid-rbf",
 )
+_OTHERS: dict[str, tuple[Kind, str, str]] = {
+    "c1": ("departure", "C = 100", "C = 1, as in the conclusion"),
+    "top_ten": ("departure", "Near-duplicates lose their turn", "Each filter's top ten"),
+    "vote": ("choice", "Likeliest class after calibration", "The SVM's own vote"),
+    "unscaled": ("choice", "Standardised features", "Features as they are"),
+    "all_targets": ("choice", "Relief-F on 384 targets", "On every window"),
+    "listed": ("probe", "Our selection", "The list in Table 5"),
+    "all": ("probe", "Our selection", "All 662 features"),
+}
+UNDER_LOSO = ("c1", "top_ten", "listed", "all")
+
+
+def _departures() -> Iterator[Departure]:
+    split = Experiment("chen", "variants", SEVEN_CLASSES)
+    unseen = Predicted(Run(SEVEN_CLASSES, "loso", "chen"))
+    for name, about in _OTHERS.items():
+        yield Departure(*about, "own", Measure(split.tally(), split.tally(name)))
+        if name in UNDER_LOSO:
+            other = Experiment("chen", f"variant-{name}", SEVEN_CLASSES).tally()
+            yield Departure(*about, "loso", Measure(unseen, other))
+
 
 PAPER = Paper(
     experiments=(
@@ -20,6 +45,7 @@ PAPER = Paper(
             for name in _ON_BOTH_TASKS
         ),
     ),
+    departures=tuple(_departures()),
     not_reproduced=(
         "Figs. 1, 5 and 8 and Tables 1 to 4 are diagrams and definitions, and hold no result.",
         "The exact bank of 585 features: the paper does not list it.",

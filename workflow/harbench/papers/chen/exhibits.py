@@ -9,6 +9,7 @@ import pandas as pd
 from harbench.evaluation.scores import accuracy, f1, precision, recall
 from harbench.papers.chen import FILTER_TITLES, SEVEN_CLASSES, TWO_CLASSES, figures
 from harbench.papers.exhibit import Exhibit, Stored
+from harbench.reporting.printed import numbered, words
 
 SPLIT = "Aligned windows; subjects 1 to 15 select features, 16 to 26 train and 27 to 30 test."
 TUNING = (
@@ -16,6 +17,7 @@ TUNING = (
     "its settings on these test subjects, which leaks; we choose nothing from this figure."
 )
 SCORES = ["precision", "recall", "f1"]
+CLASSIFIERS = {"svm": "SVM", "tree": "Decision tree", "forest": "Random forest"}
 CLASS_COUNTS = {TWO_CLASSES: "two classes", SEVEN_CLASSES: "seven classes"}
 
 
@@ -82,7 +84,10 @@ def _selection(stored: Stored, name: str, task: str) -> Exhibit:
         f"{frame['in_published'].sum()}. Ours is in order of choice and the paper's as printed, "
         "so a row is not a pair."
     )
-    return Exhibit(name, f"Selected features, {CLASS_COUNTS[task]}", task, frame, note)
+    headings = {"number": "No.", "ours": "Ours", "filter": "Chosen by", "published": "Published"}
+    printed = {"": frame[list(headings)].rename(columns=headings)}
+    title = f"Selected features, {CLASS_COUNTS[task]}"
+    return Exhibit(name, title, task, frame, note, printed=printed)
 
 
 def _described(settings: dict[str, Any]) -> str:
@@ -96,6 +101,7 @@ def _described(settings: dict[str, Any]) -> str:
 def _classifiers(stored: Stored, name: str, task: str, listed_in: str) -> Exhibit:
     result, rows = stored.experiment("classifiers", task), []
     shown = [*result["classes"], "average"] if task == TWO_CLASSES else ["average"]
+    sources = {"selected": "our selection", "top": "selection as printed", "listed": listed_in}
     for classifier, quoted in stored.published[name].items():
         head = [classifier, "published", "", listed_in, quoted["accuracy"]]
         rows += [[*head, label, *map(float, quoted[label])] for label in shown]
@@ -106,12 +112,13 @@ def _classifiers(stored: Stored, name: str, task: str, listed_in: str) -> Exhibi
             scores = np.column_stack([score(counts) for score in (precision, recall, f1)])
             by_class = dict(zip(result["classes"], scores, strict=True))
             by_class["average"] = np.average(scores, axis=0, weights=counts.sum(axis=1))
-            features = listed_in if each["features"] == "listed" else "our selection"
+            features = sources[each["features"]]
             settings = _described(each["settings"])
             head = [classifier, "ours", settings, features, float(accuracy(counts))]
             rows += [[*head, label, *by_class[label]] for label in shown]
     columns = ["classifier", "source", "settings", "features", "accuracy", "class", *SCORES]
     frame = pd.DataFrame(rows, columns=columns)
+    printed = _printed_classifiers(frame)
     if task == TWO_CLASSES:
         support = counts.sum(axis=1)
         reading = (
@@ -122,11 +129,37 @@ def _classifiers(stored: Stored, name: str, task: str, listed_in: str) -> Exhibi
         frame = frame.drop(columns="class")
         reading = "Section 4.1.2 states only C = 100, and the conclusion C = 1: both are shown."
     note = (
-        f"{SPLIT} Fractions; averages weigh classes by their windows. Our first row is the method "
+        f"{SPLIT} Averages weigh classes by their windows. Our first row is the method "
         f"as registered. {reading} The paper chose its feature count and settings by test "
         "accuracy, which leaks."
     )
-    return Exhibit(name, f"Three classifiers, {CLASS_COUNTS[task]}", task, frame, note, 4)
+    title = f"Three classifiers, {CLASS_COUNTS[task]} (%)"
+    return Exhibit(name, title, task, frame, note, printed=printed)
+
+
+def _printed_classifiers(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Accuracy by classifier and set of features; then the paper's other scores beside ours."""
+    frame = frame.assign(classifier=frame["classifier"].map(CLASSIFIERS))
+    theirs, ours = (frame[frame["source"] == source] for source in ("published", "ours"))
+    keys = ["classifier", "settings"]
+    accuracies = 100 * ours.pivot_table("accuracy", keys, "features", sort=False).rename(
+        columns=words
+    )
+    kinds = accuracies.index.get_level_values("classifier")
+    accuracies.insert(
+        0, "Published", 100 * theirs.groupby("classifier")["accuracy"].first()[kinds].to_numpy()
+    )
+    accuracies.insert(0, "Classifier", [", ".join(filter(None, key)) for key in accuracies.index])
+
+    registered = ours.drop_duplicates(["classifier", "class"])
+    scores = {"Classifier": list(theirs["classifier"]), "Class": list(theirs["class"].map(words))}
+    for score in SCORES:
+        pairs = zip(100 * registered[score], 100 * theirs[score], strict=True)
+        scores[words(score)] = [f"{own:.1f} ({quoted:.0f})" for own, quoted in pairs]
+    return {
+        "Accuracy, ours on three sets of features": accuracies,
+        "Ours on our selection (published)": pd.DataFrame(scores),
+    }
 
 
 def _training_accuracy(stored: Stored) -> Exhibit:
@@ -142,8 +175,11 @@ def _training_accuracy(stored: Stored) -> Exhibit:
         "Training accuracy is scored on the windows that were fitted: it is no estimate for a "
         "new person."
     )
-    title = "Training accuracy of the SVM on each filter's features"
-    return Exhibit("table_8", title, SEVEN_CLASSES, pd.DataFrame(rows), note, 3)
+    title, frame = "Accuracy of the SVM on each filter's features (%)", pd.DataFrame(rows)
+    headings = ["Published, training"]
+    headings += [f"{part}, best {size}" for part in ("Training", "Test") for size in (10, 30)]
+    shown = (100 * frame.set_index("filter")).set_axis(headings, axis=1).reset_index(names="Filter")
+    return Exhibit("table_8", title, SEVEN_CLASSES, frame, note, printed={"": shown})
 
 
 def _linear(stored: Stored, name: str, task: str) -> Exhibit:
@@ -185,4 +221,8 @@ def _probabilities(stored: Stored) -> Iterator[Exhibit]:
         "windows, so only the diagonal should be small. Means over our four test subjects; the "
         "paper averages five that it does not name."
     )
-    yield Exhibit("table_9", "Brier scores", SEVEN_CLASSES, frame, note, 4)
+    printed = {
+        words(source): numbered(own[classes].to_numpy(), classes, "Category")
+        for source, own in frame.groupby("source", sort=False)
+    }
+    yield Exhibit("table_9", "Brier scores", SEVEN_CLASSES, frame, note, 4, printed)

@@ -1,18 +1,25 @@
-"""Chen's experiments. In each, subjects 1 to 15 select, 16 to 26 train and 27 to 30 test."""
+"""Chen's experiments. On its split, subjects 1 to 15 select, 16 to 26 train and 27 to 30 test."""
 
 from itertools import product
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
+from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from harbench.arrays import Array
 from harbench.datasets.tasks import TaskData
 from harbench.evaluation.scores import accuracy
-from harbench.learners.base import Estimator, probabilities
+from harbench.features.extraction import extract
+from harbench.learners.base import Estimator, fitted, probabilities, seeded
+from harbench.learners.calibration import Calibrated
 from harbench.learners.forest import Forest
-from harbench.papers.catalog import Options, published
-from harbench.papers.chen.split import TESTING, TRAINING, VALIDATING, OwnSplit
+from harbench.messages import with_progress
+from harbench.methods.registry import Recipe
+from harbench.papers import tallies
+from harbench.papers.catalog import Options
+from harbench.papers.chen.split import SELECTING, TESTING, TRAINING, VALIDATING, OwnSplit
 from harbench.selection.union import FILTERS
 
 FEATURE_COUNTS = {
@@ -29,6 +36,16 @@ GAMMAS = {
     "coarse": (1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
     "full": (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0),
 }
+SETTINGS: dict[str, dict[str, Any]] = {
+    "c1": {"c": 1.0},
+    "top_ten": {"max_correlation": 1.0},
+    "listed": {"features": "listed"},
+    "all": {"features": "all"},
+}
+
+
+def _baselines() -> dict[str, Estimator]:
+    return {"tree": DecisionTreeClassifier(criterion="entropy"), "forest": Forest(n_estimators=100)}
 
 
 def brier_matrix(sure: Array, truth: Array) -> Array:
@@ -38,7 +55,7 @@ def brier_matrix(sure: Array, truth: Array) -> Array:
 
 
 def own_split(data: TaskData, options: Options) -> dict[str, Any]:
-    """The method as registered: its accuracy, Tables 5 and 9, and Fig. 13."""
+    """The method as registered: Tables 5 and 9, Fig. 13, and the claims of Table 7."""
     split = OwnSplit.of(data, options.seed)
     columns, names = split.selected, split.features.names
     model = split.fit(split.svm(), columns)
@@ -46,7 +63,10 @@ def own_split(data: TaskData, options: Options) -> dict[str, Any]:
     classes = np.arange(len(data.task.classes))
     tested = [split.windows([subject], columns) for subject in TESTING]
     answers = [(probabilities(model, X, classes), y) for X, y in tested]
+    ours, printed = {"svm": split.svm()} | _baselines(), {"svm": split.svm(c=1.0)} | _baselines()
     return {
+        "tallies": {name: split.tally(each, columns) for name, each in ours.items()}
+        | {f"printed_{name}": split.tally(each, split.top_ten) for name, each in printed.items()},
         "accuracy": float(accuracy(counts)),
         "classes": list(data.task.classes),
         "confusion": counts.tolist(),
@@ -61,6 +81,48 @@ def own_split(data: TaskData, options: Options) -> dict[str, Any]:
     }
 
 
+def blind(data: TaskData, options: Options) -> dict[str, Any]:
+    """Table 7's tree and forest under `loso`. In each fold one selection serves both."""
+    method = Recipe.named("chen")(data.task)
+    features = extract(data, method.window, method.bank, "sliding", options.seed)
+    predicted = {name: np.empty_like(features.label) for name in _baselines()}
+    for subject in with_progress(np.unique(features.subject)):
+        tested = features.subject == subject
+        rows = ~tested & (features.label >= 0)
+        X, y = features.X[rows], features.label[rows]
+        select = seeded(method.classifier["select"], options.seed).fit(X, y).transform
+        for name, learner in _baselines().items():
+            model = fitted(seeded(learner, options.seed), select(X), y)
+            predicted[name][tested] = model.predict(select(features.X[tested]))
+    return {"tallies": tallies.of_protocol(data, features, "loso", predicted)}
+
+
+def variants(data: TaskData, options: Options) -> dict[str, Any]:
+    """The method, and the method with one thing changed, on the paper's split."""
+    split = OwnSplit.of(data, options.seed)
+    svm, features, rows = split.svm(), split.features, np.isin(split.subject, SELECTING)
+    exhaustive = clone(split.selector).set_params(relief_targets=None)
+    exhaustive.fit(features.X[rows], features.label[rows])
+    raw = SVC(C=svm.classifier.c, gamma=svm.classifier.gamma)
+    tried = {
+        "ours": (svm, split.selected),
+        "c1": (split.svm(c=1.0), split.selected),
+        "top_ten": (svm, split.top_ten),
+        "vote": (svm.classifier, split.selected),
+        "unscaled": (Calibrated(raw, "isotonic"), split.selected),
+        "all_targets": (svm, exhaustive.get_support(indices=True)),
+        "listed": (svm, split.listed),
+        "all": (svm, np.arange(len(features.names))),
+    }
+    return {"tallies": {name: split.tally(*each) for name, each in tried.items()}}
+
+
+def variant(data: TaskData, options: Options, name: str) -> dict[str, Any]:
+    """The method with other settings, under `loso`."""
+    build = Recipe.named("chen", SETTINGS[name])
+    return {"tallies": {"ours": tallies.of_method(data, build, "loso", options.seed)}}
+
+
 def _selection(split: OwnSplit) -> list[dict[str, str]]:
     return [
         {"feature": split.features.names[column], "filter": FILTERS[turn % len(FILTERS)]}
@@ -70,20 +132,14 @@ def _selection(split: OwnSplit) -> list[dict[str, str]]:
 
 def classifiers(data: TaskData, options: Options) -> dict[str, Any]:
     """Tables 6 and 7: each reading of the SVM, a tree and a forest, on our and their features."""
-    split, paper = OwnSplit.of(data, options.seed), published()["chen"]
-    two_classes = len(data.task.classes) == 2
-    listed = paper["section_2_3" if two_classes else "table_5"]["features"]
-    feature_sets = {
-        "selected": split.selected,
-        "listed": np.array([split.features.names.index(name) for name in listed]),
-    }
+    split, two_classes = OwnSplit.of(data, options.seed), len(data.task.classes) == 2
+    feature_sets = {"selected": split.selected, "top": split.top_ten, "listed": split.listed}
     # Section 4.1.2 gives two classes a gamma of their own; for seven, the conclusion has C = 1.
     other_reading = split.svm(gamma=1e-5) if two_classes else split.svm(c=1.0)
     svms = (split.svm(), other_reading, split.svm(kernel="linear", c=1.0))
     learners: list[tuple[str, dict[str, Any], Estimator]] = [
         *(("svm", each.classifier.get_params(), each) for each in svms),
-        ("tree", {}, DecisionTreeClassifier(criterion="entropy")),
-        ("forest", {}, Forest(n_estimators=100)),
+        *((name, {}, each) for name, each in _baselines().items()),
     ]
     results = [
         {

@@ -12,6 +12,8 @@ from harbench.evaluation.scores import confusion
 from harbench.features.extraction import FeatureSet, extract
 from harbench.learners.base import Estimator, fitted, seeded
 from harbench.methods.registry import Recipe
+from harbench.papers import tallies
+from harbench.selection.union import take_turns
 
 SELECTING, TRAINING, TESTING = range(1, 16), range(16, 27), range(27, 31)
 VALIDATING = range(27, 30)
@@ -34,7 +36,7 @@ class OwnSplit:
                 "have. Run it on a HAPT task."
             )
         method = Recipe.named("chen")(data.task)
-        features = extract(data, method.window, method.bank, "aligned")
+        features = extract(data, method.window, method.bank, "apart")
         subject = features.subject + 1
         rows = np.isin(subject, SELECTING)
         selector = seeded(method.classifier["select"], seed)
@@ -43,6 +45,21 @@ class OwnSplit:
     @property
     def selected(self) -> Array:
         return np.asarray(self.selector.get_support(indices=True))
+
+    @property
+    def top_ten(self) -> Array:
+        """The selection as printed, near-duplicates and all."""
+        return np.sort(take_turns(self.selector.rankings_)[: self.selector.k])
+
+    @property
+    def listed(self) -> Array:
+        bank = Recipe.named("chen_listed")(self.features.task).bank
+        return np.array([self.features.names.index(name) for name in vars(bank)["only"]])
+
+    def tally(self, classifier: Estimator, columns: Array) -> tallies.BySubject:
+        """Fit on `TRAINING`, and count on `TESTING`."""
+        predicted = self.fit(classifier, columns).predict(self.windows(TESTING, columns)[0])
+        return tallies.of_windows(self.features, np.isin(self.subject, TESTING), predicted)
 
     def svm(self, **settings: Any) -> Estimator:
         """The registered method's classifying step, unfitted."""

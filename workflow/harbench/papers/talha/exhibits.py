@@ -11,39 +11,62 @@ from harbench.evaluation.scores import precision, recall
 from harbench.layout import Run
 from harbench.papers.exhibit import Exhibit, Stored
 from harbench.papers.talha import METHODS, SWEEPS, TASK, VALIDATIONS
+from harbench.reporting.printed import in_words, numbered
 from harbench.reporting.style import colour, new_figure
 
 _PROTOCOL = (
-    "Unseen subjects, windows inside labelled spans. talha takes log energies, talha_plain the "
-    "energies as Algorithm 1 prints them. Smoothed means after Algorithm 2."
+    "Unseen subjects, windows inside labelled spans. Plain energies (talha_plain) are those that "
+    "Algorithm 1 prints, and log energies (talha) our repair."
 )
 _LEAK = "The paper chose its bands by their scores on these same subjects, and we keep its bands."
+_SOURCES = {"published": "Published", "talha": "Log energies", "talha_plain": "Plain energies"}
+_VALIDATIONS = {"loso": "Leaving one subject out", "holdout": "Held-out subjects"}
 
 
 def exhibits(stored: Stored) -> Iterator[Exhibit]:
     yield _figure_2(stored)
+    table = _score_table(stored, "table_1", lambda kind: kind != "transition")
     yield Exhibit(
         "table_1",
         "Scores of the physical activities (%)",
         TASK,
-        _score_table(stored, "table_1", lambda kind: kind != "transition"),
+        table,
         f"{_PROTOCOL} Recall and precision are means over the six activities, and accuracy is "
         f"over their windows. A confusion with a transition is an error. {_LEAK}",
+        2,
+        _by_validation(table),
     )
+    table = _confusion_table(stored)
     yield Exhibit(
         "table_2",
         "Confusions, leaving one subject out (% of the true class)",
         TASK,
-        _confusion_table(stored),
-        f"{_PROTOCOL} Truth is in rows, and ours are smoothed.",
+        table,
+        f"{_PROTOCOL} Truth is in rows, and ours come after Algorithm 2.",
+        2,
+        {
+            _SOURCES[source]: numbered(own.iloc[:, 2:].to_numpy(), own["activity"], "True class")
+            for source, own in table.groupby("source", sort=False)
+        },
+    )
+    table = _score_table(stored, "table_3", lambda kind: kind == "transition").drop(
+        columns="accuracy"
     )
     yield Exhibit(
         "table_3",
         "Scores of the postural transitions (%)",
         TASK,
-        _score_table(stored, "table_3", lambda kind: kind == "transition").drop(columns="accuracy"),
+        table,
         f"{_PROTOCOL} A transition shorter than a window gives no window. {_LEAK}",
+        2,
+        _by_validation(table),
     )
+
+
+def _by_validation(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    names = table["source"].map(_SOURCES) + np.where(table["smoothed"], "", ", before Algorithm 2")
+    shown = in_words(table.assign(source=names).drop(columns=["validation", "smoothed"]))
+    return {_VALIDATIONS[key]: own for key, own in shown.groupby(table["validation"], sort=False)}
 
 
 def group_scores(counts: Array, group: Array) -> dict[str, float]:

@@ -1,18 +1,40 @@
 """Torres-Huitzil and Nuno-Maganda: Fig. 2, Tables III to V and the transfer between users."""
 
 from harbench.layout import Run
-from harbench.papers.catalog import Experiment, Paper
+from harbench.papers.catalog import Paper
+from harbench.papers.measures import Departure, Experiment, Kind, Measure, Predicted, Source
 
 TASK = "motionsense5"
 BASELINES = ("nb", "knn", "svm")
 SHUFFLED = Run(TASK, "random", "torres")
 UNSEEN = Run(TASK, "loso_aligned", "torres")
+_OURS: dict[str, Source] = {
+    "own": Experiment("torres", "within_user", TASK).tally(),
+    "loso": Predicted(Run(TASK, "loso", "torres")),
+}
+_OTHERS: dict[str, tuple[Kind, str, str]] = {
+    "standardised": ("choice", "PCA on the inputs as they are", "PCA after standardising"),
+    "weak_penalty": ("choice", "L2 penalty of 3", "L2 penalty of 0.1"),
+    "no_reduction": ("probe", "25 components, as printed", "All 51"),
+    "flat": ("probe", "The cascade", "One LDA on all 56 features"),
+}
 
 PAPER = Paper(
     runs=(SHUFFLED, UNSEEN),
     experiments=tuple(
         Experiment("torres", name, TASK)
         for name in ("within_user", "baselines", "transfer", "feature_space", "stage_times")
+    ),
+    departures=tuple(
+        Departure(
+            kind,
+            ours,
+            other,
+            protocol,
+            Measure(source, Experiment("torres", f"variant-{name}", TASK).tally(protocol)),
+        )
+        for name, (kind, ours, other) in _OTHERS.items()
+        for protocol, source in _OURS.items()
     ),
     not_reproduced=(
         "Battery life (Fig. 5) and the Android application (Fig. 4): both need a phone.",

@@ -10,6 +10,7 @@ from harbench.arrays import Array
 from harbench.evaluation.scores import accuracy, precision, recall
 from harbench.papers.exhibit import Exhibit, Stored
 from harbench.papers.torres import BASELINES, SHUFFLED, TASK, UNSEEN
+from harbench.reporting.printed import in_words, words
 from harbench.reporting.style import MARKERS, class_colour, new_figure
 
 _WITHIN_USER = (
@@ -41,6 +42,11 @@ def _pooled(stored: Stored, result: dict[str, Any]) -> Array:
 def _published_counts(stored: Stored) -> Array:
     """Table III, turned so that the truth is in rows."""
     return np.array(list(stored.published["table_3"]["counts"].values())).T
+
+
+def _by_source(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    sources = table.groupby("Source", sort=False)
+    return {words(source): own.drop(columns="Source") for source, own in sources}
 
 
 def _figure_2(stored: Stored) -> Exhibit:
@@ -81,7 +87,8 @@ def _table_3(stored: Stored) -> Exhibit:
         f"{_WITHIN_USER} Predictions are in rows, as in the paper. Percentages are rounded from "
         "the counts, where the paper cuts them short."
     )
-    return Exhibit("table_3", "Confusions (windows) and scores (%)", TASK, table, note, 1)
+    printed = _by_source(in_words(table, "predicted"))
+    return Exhibit("table_3", "Confusions (windows) and scores (%)", TASK, table, note, 1, printed)
 
 
 def _table_3_protocols(stored: Stored) -> Exhibit:
@@ -117,7 +124,10 @@ def _table_3_protocols(stored: Stored) -> Exhibit:
         "by tested user, or in the last row by training user."
     )
     title = "The cascade under each protocol (%)"
-    return Exhibit("table_3_protocols", title, TASK, pd.DataFrame(rows), note, 1)
+    table = pd.DataFrame(rows)
+    shown = table.assign(leaks=table["leaks"].map({True: "yes", False: "no"}))
+    printed = {"": in_words(shown, "source", "protocol")}
+    return Exhibit("table_3_protocols", title, TASK, table, note, 1, printed)
 
 
 def _table_4(stored: Stored) -> Exhibit:
@@ -136,7 +146,18 @@ def _table_4(stored: Stored) -> Exhibit:
     note = (
         f"{_WITHIN_USER} All four classifiers share the folds; the first three get every feature."
     )
-    return Exhibit("table_4", "Comparison with other classifiers (%)", TASK, table, note, 1)
+    headings = {
+        f"{key}_{score}": f"{name} {score[0].upper()}"
+        for key, name in {"nb": "NB", "knn": "k-NN", "svm": "SVM", "proposed": "Cascade"}.items()
+        for score in ("precision", "recall")
+    }
+    printed = _by_source(
+        in_words(table[["activity", "source"]], "activity").join(
+            table[list(headings)].rename(columns=headings)
+        )
+    )
+    title = "Precision (P) and recall (R) beside other classifiers (%)"
+    return Exhibit("table_4", title, TASK, table, note, 1, printed)
 
 
 def _section_3a(stored: Stored) -> Exhibit:
@@ -160,10 +181,10 @@ def _section_3a(stored: Stored) -> Exhibit:
     )
     note = (
         "Each user in turn is the only one trained on, and ours is the mean over them. Precision "
-        "is a mean over classes, on all other users. Variance is that of level 3's standardised "
-        "inputs."
+        "is a mean over classes, on all other users. Variance is that of level 3's inputs."
     )
-    return Exhibit("section_3a", "Training on one user (%)", TASK, table, note, 1)
+    printed = {"": in_words(table, "quantity")}
+    return Exhibit("section_3a", "Training on one user (%)", TASK, table, note, 1, printed)
 
 
 def _table_5(stored: Stored) -> Exhibit:
@@ -177,4 +198,8 @@ def _table_5(stored: Stored) -> Exhibit:
         f"Mean processor time over {timed['windows']} windows, given one at a time. It depends on "
         "the machine and its load, so this table differs from run to run."
     )
-    return Exhibit("table_5", "Time per window and stage (ms)", TASK, pd.DataFrame(rows), note)
+    table = pd.DataFrame(rows)
+    printed = {
+        "": in_words(table, "source", "device").rename(columns={"Of which ar": "Of which AR"})
+    }
+    return Exhibit("table_5", "Time per window and stage (ms)", TASK, table, note, 2, printed)

@@ -13,16 +13,19 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from harbench.arrays import Array
-from harbench.datasets.tasks import TaskData
+from harbench.datasets.tasks import Task, TaskData
 from harbench.evaluation.folds import Builder, train
 from harbench.evaluation.scores import accuracy, confusion
 from harbench.features.bank import Frames
 from harbench.features.extraction import FeatureSet, extract
 from harbench.features.torres import Autoregressive
-from harbench.learners.base import Estimator, Scaling
+from harbench.learners.base import Estimator
+from harbench.learners.lda import ShrinkageLda
 from harbench.learners.networks import PcaNetwork
 from harbench.learners.svm import Svm
+from harbench.methods.base import Method
 from harbench.methods.torres import torres
+from harbench.papers import tallies
 from harbench.papers.catalog import Options
 
 FOLDS = 10
@@ -31,7 +34,7 @@ TIMED_WINDOWS = 200
 
 def _features(data: TaskData) -> FeatureSet:
     method = torres(data.task)
-    return extract(data, method.window, method.bank, "aligned")
+    return extract(data, method.window, method.bank, "apart")
 
 
 def _users(features: FeatureSet) -> list[Array]:
@@ -63,7 +66,9 @@ def _within_users(features: FeatureSet, build: Builder, seed: int) -> dict[str, 
             trained = train(features, build, own[~tested], seed)
             predicted[tested] = trained.classify(features.X[own[tested]])[0]
         by_user.append(confusion(truth, predicted, len(features.task.classes)))
-    return _result(features, by_user)
+    names = [features.subjects[each] for each in np.unique(features.subject)]
+    tally = tallies.stored(names, np.array(by_user))
+    return _result(features, by_user) | {"tallies": {"ours": tally}}
 
 
 def within_user(data: TaskData, options: Options) -> dict[str, Any]:
@@ -71,22 +76,47 @@ def within_user(data: TaskData, options: Options) -> dict[str, Any]:
     return _within_users(_features(data), torres, options.seed)
 
 
-def baselines(data: TaskData, options: Options) -> dict[str, Any]:
-    """Table IV's other classifiers, on all the features and the folds of `within_user`."""
-    classifiers = {
-        "nb": GaussianNB(),
-        "knn": make_pipeline(StandardScaler(), KNeighborsClassifier(5)),
-        "svm": Svm(),
-    }
+def _using(classifier: Estimator) -> Builder:
+    return lambda task: replace(torres(task), classifier=classifier)
 
-    def using(classifier: Estimator) -> Builder:
-        return lambda task: replace(torres(task), classifier=classifier)
 
-    features = _features(data)
+def _baselines() -> dict[str, Builder]:
+    """Table IV's other classifiers, on all the features."""
     return {
-        name: _within_users(features, using(classifier), options.seed)
-        for name, classifier in classifiers.items()
+        "nb": _using(GaussianNB()),
+        "knn": _using(make_pipeline(StandardScaler(), KNeighborsClassifier(5))),
+        "svm": _using(Svm()),
     }
+
+
+def baselines(data: TaskData, options: Options) -> dict[str, Any]:
+    """Table IV, on the folds of `within_user`."""
+    features = _features(data)
+    results = {name: _within_users(features, b, options.seed) for name, b in _baselines().items()}
+    return results | {"tallies": {name: r.pop("tallies")["ours"] for name, r in results.items()}}
+
+
+def blind(data: TaskData, options: Options) -> dict[str, Any]:
+    """Table IV's other classifiers under `loso`."""
+    builders = _baselines().items()
+    return {"tallies": {k: tallies.of_method(data, b, "loso", options.seed) for k, b in builders}}
+
+
+def variant(data: TaskData, options: Options, name: str) -> dict[str, Any]:
+    """Other networks in the cascade, or no cascade, under the paper's protocol and `loso`."""
+    networks = {
+        "standardised": PcaNetwork(standardise=True),
+        "weak_penalty": PcaNetwork(penalty=0.1),
+        "no_reduction": PcaNetwork(components=51),
+    }
+
+    def build(task: Task) -> Method:
+        if name == "flat":
+            return _using(ShrinkageLda())(task)
+        return _using(torres(task).classifier.set_params(network=networks[name]))(task)
+
+    own = _within_users(_features(data), build, options.seed)["tallies"]["ours"]
+    return {"tallies": {"own": own, "loso": tallies.of_method(data, build, "loso", options.seed)}}
 
 
 def transfer(data: TaskData, options: Options) -> dict[str, Any]:
@@ -111,7 +141,7 @@ def feature_space(data: TaskData, options: Options) -> dict[str, Any]:
     components, kept = PcaNetwork().components, []
     for own in _users(features):
         X = features.X[own[np.array(slow)[features.label[own]]]][:, inputs]
-        shares = PCA(svd_solver="full").fit(Scaling.of(X)(X)).explained_variance_ratio_
+        shares = PCA(svd_solver="full").fit(X.astype(float)).explained_variance_ratio_
         kept.append(float(shares[:components].sum()))
     return {
         "classes": list(data.task.classes),

@@ -1,0 +1,51 @@
+"""The value of a measure, with its interval over subjects."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from harbench.arrays import Array
+from harbench.evaluation import scores, statistics
+from harbench.files import read_json
+from harbench.papers.measures import Measure, Source, Tally
+from harbench.reporting.study import Study
+
+
+class Estimate(NamedTuple):
+    value: float = float("nan")
+    low: float = float("nan")
+    high: float = float("nan")
+
+
+def _counts(source: Source, study: Study) -> dict[str, Array]:
+    if isinstance(source, Tally):
+        stored = read_json(source.experiment.result)["tallies"][source.key]
+        return {subject: np.array(counts) for subject, counts in stored.items()}
+    found = study.confusions(*source)
+    return dict(zip(found.subjects, found.by_subject, strict=True))
+
+
+def _score(measure: Measure, study: Study) -> Callable[[Array], Array]:
+    if measure.score == "recall":
+        at = study.data(measure.task).task.classes.index(measure.of)
+        return lambda counts: scores.recall(counts)[..., at]
+    if measure.score == "precision":
+        return lambda counts: scores.precision(counts).mean(axis=-1)
+    return scores.accuracy
+
+
+def estimate(measure: Measure, study: Study) -> Estimate:
+    """A resample takes the same subjects on both sides of a difference."""
+    sides = [_counts(each, study) for each in (measure.ours, measure.minus) if each]
+    subjects = dict.fromkeys(subject for side in sides for subject in side)
+    nothing = 0 * next(iter(sides[0].values()))
+    units = np.array([[side.get(subject, nothing) for side in sides] for subject in subjects])
+    if measure.score == "subject_accuracy":
+        units = scores.evenly(units)
+    score, signs = _score(measure, study), np.array([1, -1][: len(sides)])
+
+    def value(counts: Array) -> Array:
+        return np.asarray(score(counts) @ signs)
+
+    return Estimate(float(value(units.sum(axis=0))), *statistics.interval(units, value, study.seed))

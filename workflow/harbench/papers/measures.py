@@ -1,0 +1,78 @@
+"""What a claim or a departure is measured by, known without reading any result."""
+
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from harbench import layout
+from harbench.layout import Run
+
+
+class Experiment(NamedTuple):
+    """One job. `name` is a function of the paper's `experiments`, then maybe "-argument"."""
+
+    paper: str
+    name: str
+    task: str
+
+    @property
+    def result(self) -> Path:
+        return layout.WORK / "papers" / self.paper / self.task / f"{self.name}.json"
+
+    def tally(self, key: str = "ours") -> "Tally":
+        return Tally(self, key)
+
+
+class Tally(NamedTuple):
+    """Confusions by subject, which an experiment stored under `tallies`."""
+
+    experiment: Experiment
+    key: str
+
+
+class Predicted(NamedTuple):
+    """Confusions by subject, from an ordinary run."""
+
+    run: Run
+    smoothed: bool = True
+
+
+Source = Tally | Predicted
+Kind = Literal["departure", "choice", "probe"]
+
+
+class Measure(NamedTuple):
+    """A score of `ours`, less the same score of `minus` on the same subjects.
+
+    "precision" is the mean over classes; "recall" is that of the class `of`.
+    """
+
+    ours: Source
+    minus: Source | None = None
+    score: Literal["accuracy", "subject_accuracy", "precision", "recall"] = "accuracy"
+    of: str = ""
+
+    @property
+    def runs(self) -> list[Run]:
+        return [each.run for each in (self.ours, self.minus) if isinstance(each, Predicted)]
+
+    @property
+    def experiments(self) -> list[Experiment]:
+        return [each.experiment for each in (self.ours, self.minus) if isinstance(each, Tally)]
+
+    @property
+    def task(self) -> str:
+        return self.ours[0].task
+
+
+class Departure(NamedTuple):
+    """One thing that we do, against what else could be done, with all else left as it is.
+
+    A "departure" is from what the paper prints, a "choice" is where it is silent, and a "probe"
+    looks for a cause. `protocol` is "own", the paper's, or "loso". `worth` is ours less the other.
+    """
+
+    kind: Kind
+    ours: str
+    other: str
+    protocol: str
+    worth: Measure
