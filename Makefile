@@ -3,7 +3,7 @@ CORES ?= 8
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install run test test-cluster test-install lint reference bench bench-scale
+.PHONY: install run test test-cluster test-install test-mutants lint reference bench bench-scale
 
 install: .venv/installed
 
@@ -18,6 +18,9 @@ test-cluster: .venv/installed-dev
 
 test-install: .venv/installed-dev
 	HARBENCH_OFFLINE=1 $(BIN)/pytest -n 2 -m install
+
+test-mutants: .venv/installed-dev
+	$(BIN)/python tests/mutants.py "$(ONLY)"
 
 reference: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) all reference

@@ -36,7 +36,12 @@ def job(name: str, **arguments: object) -> list[str]:
 def features_job(method: str, dataset: str) -> list[str]:
     files = {"dataset": dataset, "output": "features.npz", "timings": "t.json"}
     return job(
-        "features", task="simulated", cut="sliding", recipe=json.dumps({"source": method}), **files
+        "features",
+        task="simulated",
+        cut="sliding",
+        seed="0",
+        recipe=json.dumps({"source": method}),
+        **files,
     )
 
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import zipfile
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import pandas as pd
 import yaml
 
 from harbench.datasets.catalog import PUBLIC
+from harbench.datasets.recording import Recording
 from harbench.evaluation.folds import evaluate
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.features.extraction import extract
@@ -29,6 +31,16 @@ def predictions_of(data, method, protocol, **settings):
     built = recipe(data.task)
     features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut)
     return evaluate(features, recipe, protocol)
+
+
+def cut_into_bouts(data):
+    """The same task with one recording per labelled span, as most public datasets have."""
+    bouts = [
+        Recording.of_one_activity(r.subject, f"{r.name}_{start}", r.samples[start:stop], activity)
+        for r in data.dataset.recordings
+        for start, stop, activity in r.spans
+    ]
+    return replace(data, dataset=replace(data.dataset, recordings=tuple(bouts)))
 
 
 class Workspace:

@@ -16,6 +16,7 @@ from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from harbench.errors import HarbenchError
+from harbench.features.ataya import PostureAndMotion
 from harbench.features.extraction import extract
 from harbench.learners import trees
 from harbench.learners.base import fitted, seeded
@@ -24,6 +25,7 @@ from harbench.methods.ataya import ThresholdHierarchy, ataya, best_threshold, wi
 from harbench.methods.registry import Recipe
 from harbench.papers.ataya import CLASSIFIERS, DECODERS, exhibits, experiments
 from harbench.papers.catalog import Options, published
+from harbench.papers.tallies import of_method
 from harbench.smoothing.activity_hmms import ActivityHmms
 from harbench.smoothing.base import Sequences
 from harbench.smoothing.hmm import Hmm
@@ -203,21 +205,50 @@ def test_an_hmm_finds_a_rare_confidence_among_identical_ones(seed):
 
 
 def noisy_bouts(bout, subjects, seed):
-    """Classes 0, 1 and 3 of four, in bouts; two windows in five are sure of a random one."""
+    """Classes 0, 1 and 3 of four, in bouts of about `bout` windows that begin anywhere.
+
+    Two windows in five are sure of a random class.
+    """
     rng = np.random.default_rng(seed)
-    labels = [np.tile(rng.permutation([0, 1, 3]), 60 // bout).repeat(bout) for _ in range(subjects)]
-    seen = [np.where(rng.random(180) < 0.4, rng.choice([0, 1, 3], 180), own) for own in labels]
+    sizes = rng.integers(bout // 2, 3 * bout // 2, (subjects, 1200 // bout))
+    steps = rng.integers(1, 3, sizes.shape)
+    labels = list(map(np.repeat, np.array([0, 1, 3])[steps.cumsum(axis=1) % 3], sizes))
+    seen = [np.where(rng.random(len(y)) < 0.4, rng.choice([0, 1, 3], len(y)), y) for y in labels]
     return Sequences(labels, 4, 1.0, lambda: [np.eye(4)[own] for own in seen])
 
 
-@pytest.mark.parametrize("bout", [5, 20])
-def test_the_hmm_decoder_learns_its_block_and_mends_stray_windows(bout):
+@pytest.mark.parametrize(
+    ("bout", "block", "helps"), [(4, 5, False), (20, 5, True), (300, 20, True)]
+)
+def test_the_hmm_decoder_learns_its_block_and_helps_only_where_bouts_outlast_it(bout, block, helps):
     decoder = ActivityHmms(block_seconds=(5, 20)).fit(noisy_bouts(bout, 8, seed=0))
     test = noisy_bouts(bout, 1, seed=1)
-    confidences, truth = test.confidences()[0][:-2], test.labels[0][:-2]
+    confidences, truth = test.confidences()[0], test.labels[0]
     predicted = confidences.argmax(axis=1)
-    assert decoder.block_ == bout
-    assert (decoder.smooth(predicted, confidences) != truth).sum() < (predicted != truth).sum() / 2
+    decoded = decoder.smooth(predicted, confidences)
+    assert decoder.block_ == block
+    assert ((decoded == truth).mean() > (predicted == truth).mean()) == helps
+    assert not ((np.flatnonzero(np.diff(decoded)) + 1) % block).any()
+    assert ((np.flatnonzero(np.diff(truth)) + 1) % block).any()
+
+
+def test_under_a_low_variance_floor_one_stray_window_takes_its_block():
+    """Class 0 was always recognised in training, and class 1 only roughly."""
+    rng, labels = np.random.default_rng(0), np.repeat([0, 1], 100)
+    second = np.where(labels, rng.uniform(0.3, 1, 200), 0)
+    training = Sequences([labels] * 2, 2, 1.0, lambda: [np.column_stack([1 - second, second])] * 2)
+    block = np.eye(2)[[0, 0, 1, 0, 0]]
+    decoders = (ActivityHmms((2,), (5,), (floor,)).fit(training) for floor in (0.001, 0.25))
+    assert [each.smooth(None, block)[0] for each in decoders] == [1, 0]
+
+
+@pytest.mark.parametrize("floors", [(1e-4, 0.25), (0.25, 1e-4)])
+def test_the_variance_floor_is_chosen_on_training_subjects(floors):
+    """Two classes that differ in nothing but the spread of their confidences."""
+    labels = np.repeat([0, 1], 100)
+    second = 0.5 + np.where(labels, 0.1, 0.01) * np.tile([-1, 1], 100)
+    training = Sequences([labels] * 2, 2, 1.0, lambda: [np.column_stack([1 - second, second])] * 2)
+    assert ActivityHmms((1,), (10,), floors).fit(training).floor_ == 1e-4
 
 
 def test_the_hmm_decoder_trains_on_one_subject_and_needs_confidences():
@@ -254,6 +285,34 @@ def test_the_experiment_equals_an_ordinary_run_of_each_decoder(trio, result, dec
         assert counts == expected.tolist()
 
 
+def test_the_claims_rest_on_the_same_counts_and_as_printed_peeks_at_the_test(trio, result):
+    found = experiments.claimed(trio, Options(), "loso_aligned")["tallies"]
+    for decoder in DECODERS:
+        assert found[decoder] == dict(
+            zip(result["subjects"], result["counts"][decoder], strict=True)
+        )
+    hits = {key: np.sum(list(own.values()), axis=0).trace() for key, own in found.items()}
+    assert hits["printed_hmm"] > hits["hmm"]
+    blind = experiments.claimed(trio, Options(), "loso")["tallies"]["graph"]
+    assert blind == of_method(trio, ataya, "loso", 0)
+
+
+def test_the_graph_decides_on_the_leaderboard(cohort):
+    run = predictions_of(cohort, "ataya", "holdout")
+    before, after = ((own != own.shift()).sum() for own in (run.predicted, run.predicted_smoothed))
+    assert after < before
+
+
+def test_the_filters_part_posture_from_motion():
+    time_s = np.arange(10_000) / 50
+    tilt, steps = np.sin(2 * np.pi * 0.01 * time_s), 0.3 * np.sin(2 * np.pi * 0.5 * time_s)
+    acc = np.tile(tilt + steps, (3, 1))
+    acc[:, 5000] = 9
+    found = PostureAndMotion().signals(acc, None, 50)
+    for name, expected in (("low", tilt), ("high", steps)):
+        np.testing.assert_allclose(found[name][0, 2000:8000], expected[2000:8000], atol=0.03)
+
+
 def test_only_the_coarse_grid_thins_and_it_still_tests_every_window(trio, result, monkeypatch):
     monkeypatch.setitem(experiments.COARSE_WINDOWS, "knn", 150)
     coarse, full = (experiments.decoders(trio, Options(grid=g), "knn") for g in ("coarse", "full"))
@@ -272,3 +331,6 @@ def test_the_tables_show_ours_beside_the_published(result):
     second = exhibits.confusions(result, paper["table_2"]).set_index(["source", "activity"])
     assert second.loc[("published", "slow_walking"), "fast_walking"] == 12.5
     np.testing.assert_allclose(second.loc["ours"].drop("overall").sum(axis=1), 100)
+    panels = dict(exhibits._matrices(second.reset_index()))
+    assert [frame.shape for frame in panels.values()] == [(8, 9), (9, 10)]
+    assert all(frame.notna().all(axis=None) for frame in panels.values())

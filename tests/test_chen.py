@@ -7,16 +7,21 @@ from scipy import stats
 from sklearn.feature_selection import chi2, f_classif
 from sklearn.metrics import brier_score_loss
 from sklearn.preprocessing import minmax_scale
+from sklearn.tree import DecisionTreeClassifier
 
 from harbench.datasets.simulated import simulate
 from harbench.datasets.tasks import as_task
 from harbench.errors import HarbenchError
 from harbench.features.bank import compute
 from harbench.features.chen import TimeAndFrequency
+from harbench.features.extraction import extract
+from harbench.learners.base import seeded
 from harbench.methods.chen import chen
+from harbench.methods.registry import Recipe
 from harbench.papers.catalog import Options, published
 from harbench.papers.chen import FILTER_TITLES, experiments
 from harbench.papers.chen.split import OwnSplit
+from harbench.papers.tallies import of_method
 from harbench.selection.union import FILTERS, FilterUnion, take_turns
 
 
@@ -49,6 +54,44 @@ def with_noise_for(data, subjects):
 def test_a_filter_takes_its_next_feature_where_rankings_overlap():
     orders = np.array([[0, 1, 2, 3, 4], [0, 3, 1, 2, 4], [3, 0, 4, 2, 1]])
     assert take_turns(orders) == [0, 3, 4, 1, 2]
+
+
+def test_a_near_duplicate_loses_its_turn_while_any_other_is_left():
+    rng = np.random.default_rng(0)
+    y = np.arange(300) % 3
+    strong, weak = (gap * (y == label) + rng.normal(size=300) for gap, label in ((9, 0), (3, 1)))
+    copies = np.outer(strong, [1, -2, 3, 1]) + rng.normal(0, 0.1, (300, 4))
+    X = np.column_stack([copies, weak, np.ones(300)])
+
+    def chosen(k, **settings):
+        return FilterUnion(k, random_state=0, **settings).fit(X, y).get_support().tolist()
+
+    assert chosen(2)[4:] == [False, False]
+    assert chosen(2, max_correlation=0.95)[4:] == [True, False]
+    assert sum(chosen(5, max_correlation=0.95)) == 5
+
+
+def test_the_method_selects_no_near_duplicates_unless_asked(cohort):
+    method = chen(cohort.task)
+    features = extract(cohort, method.window, method.bank, "aligned")
+    highest = []
+    for each in (method, chen(cohort.task, max_correlation=1)):
+        kept = seeded(each.classifier["select"], 0).fit_transform(features.X, features.label)
+        highest.append(np.abs(np.triu(np.corrcoef(kept.T), 1)).max())
+    assert highest[0] <= 0.95 < 0.999 < highest[1]
+    with pytest.raises(HarbenchError, match="max_correlation is 95"):
+        chen(cohort.task, max_correlation=95)
+
+
+def test_chen_listed_has_the_papers_features_and_no_selection(cohort):
+    paper, listed = published()["chen"], Recipe.named("chen_listed")
+    method = listed(cohort.task)
+    ours, bank = (extract(cohort, m.window, m.bank, "aligned") for m in (method, chen(cohort.task)))
+    assert ours.names == paper["table_5"]["features"]
+    np.testing.assert_array_equal(ours.X, bank.X[:, [bank.names.index(n) for n in ours.names]])
+    assert list(method.classifier.named_steps) == ["classify"]
+    two = replace(cohort.task, classes=("basic", "transition"))
+    assert list(listed(two).bank.only) == paper["section_2_3"]["features"]
 
 
 def test_the_union_keeps_each_ranking_under_its_name():
@@ -134,6 +177,28 @@ def test_the_tables_and_the_grid_pass_through_the_registered_method(thirty, head
     monkeypatch.setitem(experiments.GAMMAS, "coarse", (0.001,))
     (cell,) = experiments.kernel_grid(thirty, Options(), "rbf")["cells"]
     assert cell["test"] == headline["accuracy"]
+
+
+def test_as_printed_is_the_top_ten_with_the_conclusions_penalty(thirty, headline):
+    split = OwnSplit.of(thirty, 0)
+    printed = seeded(chen(thirty.task, max_correlation=1, c=1).classifier, 0)
+    columns = printed["select"].fit(*split.windows(range(1, 16), np.arange(662))).get_support(True)
+    expected = split.counts(split.fit(printed["classify"], columns), columns)
+    found = {key: np.sum(list(own.values()), axis=0) for key, own in headline["tallies"].items()}
+    assert list(headline["tallies"]["svm"]) == ["27", "28", "29", "30"]
+    assert found["printed_svm"].tolist() == expected.tolist() != headline["confusion"]
+    assert found["svm"].tolist() == headline["confusion"]
+
+
+def test_the_baselines_under_loso_are_ordinary_runs_of_the_same_selection(cohort):
+    def build(task):
+        method = chen(task)
+        method.classifier.set_params(classify=DecisionTreeClassifier(criterion="entropy"))
+        return method
+
+    assert experiments.blind(cohort, Options(seed=1))["tallies"]["tree"] == of_method(
+        cohort, build, "loso", 1
+    )
 
 
 def test_a_feature_curve_ends_with_the_whole_bank(thirty, headline, monkeypatch):

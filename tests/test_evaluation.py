@@ -70,12 +70,20 @@ def test_holdout_takes_the_official_subjects_or_a_seeded_30_percent(features):
     assert tested(replace(features, test_subjects=["2", "10"]), 0) == {1, 9}
 
 
-def test_a_subjects_recordings_are_shuffled_whole_into_one_sequence(features):
+def test_a_subjects_recordings_are_shuffled_whole_into_one_sequence(features, real_task):
     rows = np.flatnonzero(features.subject == 3)
-    [joined] = sequences(features, rows, seed=0)
+    [joined] = sequences(features, rows)
     assert sorted(joined) == list(rows) != list(joined)
     assert np.count_nonzero(np.diff(features.recording[joined])) == 13
-    assert list(joined) != list(sequences(features, rows, seed=1)[0])
+    method = talha(features.task)
+    other = extract(real_task("watch"), method.window, method.bank, "aligned", seed=1)
+    assert list(joined) != list(sequences(other, rows)[0])
+
+
+def test_subject_accuracy_weighs_every_person_the_same():
+    by_subject = np.array([[[10, 0], [0, 0]], [[20, 30], [40, 0]]])
+    found = scores.Confusions(["a", "b"], by_subject, by_subject).scores()
+    assert (found["accuracy"], found["subject_accuracy"]) == pytest.approx((0.3, (1 + 2 / 9) / 2))
 
 
 def test_arena_gives_every_method_the_same_windows(cohort):

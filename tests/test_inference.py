@@ -1,11 +1,15 @@
+from itertools import combinations
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from harbench.evaluation import statistics
-from harbench.evaluation.scores import accuracy
-from harbench.reporting import findings
+from harbench.evaluation.scores import Confusions, accuracy
+from harbench.layout import Run
+from harbench.reporting import findings, statistics_tables
 
 
 @pytest.mark.parametrize("n", [3, 10, 30])
@@ -54,11 +58,98 @@ def test_intervals_cover_the_truth_about_95_percent_of_the_time(subjects):
     assert 0.91 <= np.mean(covered) <= 0.98
 
 
+def behind(scores, seed=0):
+    leader = int(scores.mean(axis=0).argmax())
+    return statistics.behind_leader(scores, leader, np.ones(len(scores)), seed)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lone_rival_gets_the_two_sided_test_since_either_could_have_led(seed):
+    scores = np.random.default_rng(seed).normal([1, 0], 1, (11, 2))
+    expected = stats.wilcoxon(*scores.T, method="exact").pvalue
+    assert behind(scores) == pytest.approx([1, expected], rel=0.1)
+
+
+@pytest.mark.parametrize(("subjects", "worse"), [(10, 0), (10, 4), (24, 0), (24, 3)])
+def test_luck_seldom_puts_an_equal_method_behind(subjects, worse, monkeypatch):
+    """Seven methods, all equally good but the `worse`. Errors are skewed, as accuracies are."""
+    monkeypatch.setattr(statistics, "FLIPS", 1024)
+    rng, wrong, naive = np.random.default_rng(0), [], []
+    for seed in range(400):
+        scores = rng.normal(size=(subjects, 1)) + rng.beta(8, 2, (subjects, 7))
+        scores[:, :worse] -= 0.5
+        wrong.append((behind(scores, seed)[worse:] < 0.05).any())
+        gaps = scores[:, [scores.mean(axis=0).argmax()]] - scores[:, worse:]
+        naive.append(min(statistics.signed_rank(gap).p for gap in gaps.T) / 2 < 0.05)
+    assert 0.015 <= np.mean(wrong) <= 0.07 < 0.15 < np.mean(naive)
+
+
+def test_the_leaders_family_finds_what_all_pairs_miss():
+    """The leader beats two close rivals on nine people of ten, and four others on all."""
+    scores = np.random.default_rng(0).normal([0.97, 0.87, 0.87, 0.5, 0.5, 0.5, 0.5], 0.02, (10, 7))
+    scores[0, 1:3] = scores[0, 0] + 0.1
+    gaps = (scores[:, a] - scores[:, b] for a, b in combinations(range(7), 2))
+    all_pairs = statistics.holm(np.array([statistics.signed_rank(gap).p for gap in gaps]))
+    assert (all_pairs[:2] > 0.05).all()
+    assert (behind(scores) < 0.05).tolist() == [False] + 6 * [True]
+    assert (behind(scores[1 : statistics.FEWEST_UNITS]) > 0.05).all()
+
+
 def test_sentences_follow_the_tests():
-    board = pd.DataFrame({"method": ["a", "b", "c"]})
-    tests = pd.DataFrame({"method": ["b", "c", "c"], "other": ["a", "a", "b"]})
-    assert "told apart: a from b. Every" in findings.ties(
-        board, tests.assign(differ=[False, True, True])
+    tests = pd.DataFrame({"leader": "a", "method": ["b", "c"], "subjects": 6})
+    said = [findings.who_is_behind(tests.assign(behind=v)) for v in (True, [False, True], False)]
+    assert said == [
+        "Every other method is behind a.",
+        "b is not shown to be behind a; the others are.",
+        "a has the highest score, but no method is shown to be behind it.",
+    ]
+    assert findings.who_is_behind(tests.assign(behind=False, subjects=5)).startswith("Too few sub")
+
+
+def test_an_uneven_task_and_a_last_place_get_their_sentences():
+    board = pd.DataFrame({"task": "t", "method": ["a", "b"], "accuracy": [0.7, 0.5]})
+    subjects = pd.DataFrame({"method": "a", "n": [48, 26, 26]})
+    assert not findings.uneven(board.assign(subject_accuracy=[0.71, 0.49]), subjects)
+    assert findings.uneven(board.assign(subject_accuracy=[0.85, 0.5]), subjects) == (
+        "On t, one of 3 people made 48% of what is scored: a has 70.0% pooled, and 85.0% as the "
+        "mean over subjects."
     )
-    assert findings.ties(board, tests.assign(differ=False)).startswith("No two methods")
-    assert findings.ties(board, tests.assign(differ=True)).startswith("Every pair")
+    limits = {"a": "it is slow.", "b": "it is blind."}
+    assert findings.last_places(board, limits) == ["b comes last on t: it is blind."]
+    assert not findings.last_places(board[1:], limits)
+
+
+class Scored:
+    """A study of made-up accuracies. Task names are a dataset's name and a letter."""
+
+    seed = 0
+
+    def __init__(self, accuracies):
+        self.accuracies, self.real_tasks = accuracies, list(accuracies.index)
+        self.runs = [
+            Run(task, "loso", method) for task in accuracies.index for method in accuracies
+        ]
+
+    def data(self, task):
+        return SimpleNamespace(dataset=SimpleNamespace(fingerprint=task[:-1]))
+
+    def confusions(self, run, smoothed):
+        right = self.accuracies.loc[run.task, run.method]
+        counts = np.array([[[right, 1 - right], [0, 0]]])
+        return Confusions(["only"], counts, counts)
+
+
+@pytest.mark.parametrize(("datasets", "verdict"), [(5, False), (8, True)])
+def test_across_tasks_the_unit_is_the_dataset(datasets, verdict):
+    names = [f"{at}{letter}" for at in range(datasets) for letter in "xy"]
+    scores = np.random.default_rng(0).normal([0.9, 0.8, 0.5], 0.02, (len(names), 3))
+    study = Scored(pd.DataFrame(scores, names, list("abc")))
+    pair, ranks = (
+        statistics_tables.across_tasks(study).iloc[0],
+        statistics_tables.ranks(study).query("smoothed"),
+    )
+    means = scores.reshape(datasets, 2, 3).mean(axis=1)
+    assert (pair.datasets, pair.differ) == (datasets, verdict)
+    assert pair.p == pytest.approx(stats.wilcoxon(means[:, 0], means[:, 1]).pvalue)
+    assert ranks.behind.tolist() == [False, verdict, verdict]
+    assert findings.who_is_behind(ranks, "datasets").startswith("Too few datasets") != verdict

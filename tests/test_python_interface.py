@@ -8,7 +8,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import harbench
+from harbench.methods.registry import Recipe
 from harbench.planning.config import load_config
+from harbench.reporting.method_lines import about
 from support import jobs_in
 from test_leaks import leaks
 
@@ -92,6 +94,23 @@ def test_a_mistake_in_an_own_method_shows_before_anything_runs(
 def test_a_taken_or_unsafe_name_is_refused(name):
     with pytest.raises(harbench.HarbenchError, match="own_methods"):
         load_config({"own_methods": {name: NEIGHBOURS}})
+
+
+def test_a_stored_config_keeps_a_name_that_was_built_in_later():
+    assert (
+        load_config({"own_methods": {"chen_listed": NEIGHBOURS}}).recipes["chen_listed"].source
+        == "composed"
+    )
+
+
+def test_an_own_method_is_described_by_its_docstring_or_its_parts(tmp_path):
+    (code := tmp_path / "own.py").write_text(OWN_FILE + 'def told(task):\n  """A\n  b.\n\n  C."""')
+    recipes = Recipe(f"{code}:told"), Recipe(f"{code}:mine"), Recipe("composed", {"k": 3})
+    assert [about(each).line for each in recipes] == [
+        "A b.",
+        f"The function {code}:mine.",
+        "Put together in the config: k = 3.",
+    ]
 
 
 def test_a_composed_method_does_not_leak(cohort):

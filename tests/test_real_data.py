@@ -1,15 +1,23 @@
 """The figures that the real datasets must show."""
 
+import re
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from harbench import evaluate
+from harbench.datasets.catalog import DEFAULT_TASKS
 from harbench.evaluation.folds import window_table
 from harbench.evaluation.scores import confusions, true_items
 from harbench.features.extraction import extract
+from harbench.learners.lda import ShrinkageLda
 from harbench.methods.registry import REGISTERED, Recipe
 from harbench.methods.talha import talha
+from harbench.methods.torres import torres
+from harbench.reporting.method_lines import about
+from harbench.signals.joining import sequence_kind
 from support import predictions_of
 
 pytestmark = pytest.mark.real_data
@@ -60,8 +68,10 @@ def test_every_method_is_scored_on_the_same_samples(real_task, name):
     assert true_items(window_table(features), data, "loso").sum() == 815_614
 
 
-def accuracies(data, method):
-    both = confusions(predictions_of(data, method, "loso_aligned"), data, "loso_aligned")
+def accuracies(data, method, **settings):
+    both = confusions(
+        predictions_of(data, method, "loso_aligned", **settings), data, "loso_aligned"
+    )
     return both[False].scores(), both[True].scores()
 
 
@@ -83,9 +93,28 @@ def test_talha_reaches_its_floor(real_task):
 )
 def test_the_other_papers_land_near_a_separate_implementation(real_task, method, task, rough_check):
     """Far below it suggests a bug, and far above it a leak."""
-    before, after = accuracies(real_task(task), method)
+    as_printed = {"max_correlation": 1} if method == "chen" else {}
+    before, after = accuracies(real_task(task), method, **as_printed)
     assert -0.03 <= after["accuracy"] - rough_check <= 0.05
     assert (after["accuracy"] > before["accuracy"]) == (method == "ataya")
+
+
+def test_only_hapt_is_continuous(real_task):
+    kinds = {task: sequence_kind(real_task(task).dataset.recordings) for task in DEFAULT_TASKS}
+    assert [task for task, kind in kinds.items() if kind == "continuous"] == ["hapt7"]
+
+
+def test_what_the_report_says_of_torres_is_true(real_task):
+    def flat(task):
+        return replace(torres(task), classifier=ShrinkageLda())
+
+    scores = [
+        [evaluate(real_task(task), method).scores.accuracy[0] for method in (flat, torres)]
+        for task in DEFAULT_TASKS
+    ]
+    gaps = [100 * (ours - cascade) for ours, cascade in scores]
+    said = re.search(r"(\d+) to (\d+) points under one flat LDA", about(Recipe("torres")).limit)
+    assert (min(gaps), max(gaps)) == pytest.approx(tuple(map(int, said.groups())), abs=1.5)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from harbench.cli import main
 from harbench.datasets.own.signal import Piece
 from harbench.datasets.simulated import simulate
 from harbench.errors import HarbenchError
+from harbench.layout import Run
 from harbench.methods.registry import REGISTERED, Recipe
 from harbench.recogniser import model_file, training
 from harbench.recogniser.model import Labels
@@ -235,6 +236,13 @@ def test_from_training_to_a_timeline(tmp_path, monkeypatch, capsys):
         == 0
     )
     assert main(["predict", "m", "acc.csv"]) == 0
+
+
+def test_a_model_does_not_take_the_score_of_an_earlier_release(real_task, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (path := Run("watch", "loso", "talha").predictions).parent.mkdir(parents=True)
+    path.write_bytes((FIXTURES / "format1/predictions.parquet").read_bytes())
+    assert training.fit(real_task("watch"), "talha", Recipe.named("talha")).about["loso"] is None
 
 
 def test_a_model_takes_the_workflows_score_only_for_the_same_settings(workspace, monkeypatch):

@@ -1,16 +1,21 @@
 import json
 import re
+import shutil
 
+import pandas as pd
 import pytest
 import yaml
 
 from harbench.datasets.catalog import DEFAULT_TASKS, PUBLIC
+from harbench.evaluation import predictions
+from harbench.evaluation.scores import confusions
 from harbench.methods.registry import DEFAULT_METHODS
 from harbench.reporting.readme import refreshed
 from harbench.reporting.tables import read_table
 from support import ROOT, Workspace
 
 REFERENCE = ROOT / "results/reference"
+FIXTURES = ROOT / "tests/fixtures"
 shared_run = pytest.mark.xdist_group("reference")
 
 
@@ -63,6 +68,24 @@ def test_a_changed_setting_fails_and_prints_the_cells_that_moved(own):
     assert re.search(r"scores: task=watch, protocol=loso, method=talha.*accuracy moved", output)
 
 
+@shared_run
+@pytest.mark.parametrize("stored", ["format1", "format2"])
+def test_a_stored_reference_is_still_compared(own, tmp_path, stored):
+    folder = shutil.copytree(FIXTURES / stored / "reference", tmp_path / "reference")
+    config = ("--config", f"verify={{reference: '{folder}'}}", "selection={run: false}")
+    assert "Verified" in own.run("verify", *config).splitlines()[-1]
+    scores = pd.read_csv(folder / "scores.csv")
+    scores.assign(macro_f1=0.5).to_csv(folder / "scores.csv", index=False)
+    assert "macro_f1 moved from 0.5" in own.run("verify", *config, succeeds=False)
+
+
+def test_stored_predictions_open_and_give_their_score(real_task):
+    stored = predictions.load(FIXTURES / "format1/predictions.parquet")
+    expected = pd.read_csv(FIXTURES / "format1/reference/scores.csv").accuracy
+    found = confusions(stored, real_task("watch"), "loso").values()
+    assert [each.scores()["accuracy"] for each in found] == pytest.approx(list(expected), abs=1e-6)
+
+
 def test_a_missing_default_dataset_is_a_failure_and_no_skip(workspace):
     output = workspace.run("verify", "--until", "download", succeeds=False)
     assert "could not be reached" in output
@@ -71,7 +94,7 @@ def test_a_missing_default_dataset_is_a_failure_and_no_skip(workspace):
 
 def test_the_readmes_tables_are_those_of_the_reference():
     readme = (ROOT / "README.md").read_text()
-    assert re.findall(r"<!-- (\w+) -->", readme) == ["claims", "leaderboard"]
+    assert re.findall(r"<!-- (\w+) -->", readme) == ["leaderboard", "claims"]
     assert refreshed(readme, REFERENCE) == readme
 
 

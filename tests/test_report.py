@@ -1,11 +1,14 @@
 """The report of a real dataset, in a real browser, and the audit beside it."""
 
 import shutil
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.feature_selection import SelectKBest
 
+import harbench
 from support import Workspace
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -53,18 +56,43 @@ def test_the_page_is_self_contained_and_fits_the_screen(finished, browser, width
 
 def test_every_score_lies_in_its_interval(finished):
     board = finished.table("leaderboard")
-    for score in ("accuracy", "macro_f1", "balanced_accuracy", "fold_macro_f1"):
+    for score in ("accuracy", "macro_f1", "balanced_accuracy", "fold_macro_f1", "subject_accuracy"):
         assert (board[score] == finished.table("scores")[score]).all()
         assert board[score].between(board[f"{score}_low"], board[f"{score}_high"], "neither").all()
-    worst = finished.table("subjects").groupby(["method", "smoothed"], sort=False).accuracy.min()
-    assert list(board.worst_accuracy) == list(worst)
+    by_subject = finished.table("subjects").groupby(["method", "smoothed"], sort=False).accuracy
+    assert list(board.worst_accuracy) == list(by_subject.min())
+    assert list(board.subject_accuracy) == pytest.approx(list(by_subject.mean()), abs=1e-6)
+
+
+def test_the_page_says_what_each_method_is_and_why_torres_is_last(finished):
+    page = " ".join((finished / "results/report.html").read_text().split())
+    assert "watch<br><small>joined</small>" in page
+    assert "A hierarchy of SVMs on low-frequency energy spectra" in page
+    assert page.count("torres comes last on watch: it removes gravity") == 2
+    assert finished.table("behind_leader").query("method == 'torres'").behind.all()
+    assert "Unseen people" not in page
+
+
+def test_the_features_picked_most_are_those_of_scikit_learn(finished, real_task):
+    table = harbench.extract_features(real_task("watch"))
+    where, picks = table.index.to_frame(), Counter()
+    for subject in where.subject.unique():
+        others = (where.subject != subject).to_numpy()
+        best = SelectKBest(k=10).fit(table[others].astype(float), where.label[others])
+        picks.update(best.get_feature_names_out())
+    ours = finished.table("selection_features").query("selector == 'anova'")
+    assert list(10 * ours.share_of_folds) == [picks[name] for name in ours.feature]
+    assert list(10 * ours.share_of_folds) == [count for _, count in picks.most_common(10)]
+    assert ours.feature.iloc[0] in (finished / "results/report.html").read_text()
 
 
 def test_the_selection_and_claims_tables_have_their_columns(finished):
     selection, claims = finished.table("selection"), finished.table("claims")
     assert " ".join(selection.columns) == "task selector k accuracy macro_f1"
     assert set(selection.selector) == {"anova", "relieff", "fisher", "chi2"}
-    assert " ".join(claims.columns) == "paper claim published reproduced loso same_data"
+    assert (
+        " ".join(claims.columns[:7]) == "paper claim published reproduced loso same_data as_printed"
+    )
     assert claims.published.between(0, 1).all()
     assert claims.reproduced.isna().all()
     assert "ranked the features identically" in (finished / "results/report.html").read_text()

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,10 +9,11 @@ from scipy import linalg, signal
 from harbench.datasets.simulated import simulate
 from harbench.datasets.tasks import Task, as_task
 from harbench.evaluation import scores
-from harbench.evaluation.folds import train
+from harbench.evaluation.folds import Trained, train
 from harbench.features.bank import compute
 from harbench.features.extraction import extract
 from harbench.features.torres import Autoregressive, yule_walker
+from harbench.learners.networks import PcaNetwork
 from harbench.methods.torres import torres
 from harbench.papers.catalog import Options, published
 from harbench.papers.torres import experiments
@@ -91,10 +93,21 @@ def test_the_cascade_is_table_2():
         ("upstairs", "body_mag.p95", [(51, 2), (2, 1)]),
     ]
     assert CLASSES[level] == "downstairs"
+    assert (cascade.predict(X) == y).all()
 
     # A level that is never reached may be missing.
     cascade.first_ = replace(cascade.first_, passed=replace(cascade.first_.passed, network=None))
     assert set(cascade.predict(X[y == 4])) == {4}
+
+
+@pytest.mark.parametrize(("standardise", "learned"), [(False, 0), (True, 1)])
+def test_the_network_sees_only_the_leading_components(standardise, learned):
+    """One wide input, against two narrow ones that agree and so lead once all are standardised."""
+    wide, narrow = np.random.default_rng(0).normal(size=(2, 400))
+    X = np.column_stack([10 * wide, narrow, narrow])
+    network = PcaNetwork(components=1, standardise=standardise, random_state=0)
+    right = [network.fit(X, y).score(X, y) > 0.9 for y in (wide > 0, narrow > 0)]
+    assert right == [learned == 0, learned == 1]
 
 
 def test_folds_within_a_user_spread_every_class():
@@ -131,9 +144,28 @@ def test_the_other_experiments_score_the_right_windows(pair):
     method = torres(pair.task)
     features = extract(pair, method.window, method.bank, "aligned")
     own = [np.bincount(features.label[features.subject == s], minlength=8).tolist() for s in (0, 1)]
-    assert [truths(result) for result in run("baselines").values()] == [own] * 3
+    baselines = run("baselines")
+    assert [truths(baselines[name]) for name in ("nb", "knn", "svm")] == [own] * 3
+    assert list(baselines["tallies"]["knn"].values()) == baselines["knn"]["counts_by_user"]
     assert truths(run("transfer")) == own[::-1]
     assert run("feature_space")["label"] == features.label.tolist()
-    spent = run("stage_times")["milliseconds"]
-    assert spent.keys() == published()["torres"]["table_5"]["Galaxy S"].keys()
-    assert spent["of_which_ar"] <= spent["features"]
+
+
+def test_each_stage_is_timed_under_its_own_column(pair, monkeypatch):
+    """On a made-up clock, which only the stages advance."""
+    clock = [0.0]
+
+    def slowed(owner, stage, seconds):
+        def call(*arguments, real=getattr(owner, stage)):  # noqa: B008
+            clock[0] += seconds
+            return real(*arguments)
+
+        monkeypatch.setattr(owner, stage, call)
+
+    for stage, seconds in (("preprocess", 1), ("statistics", 2), ("model", 4)):
+        slowed(Autoregressive, stage, seconds)
+    slowed(Trained, "classify", 8)
+    monkeypatch.setattr(experiments, "time", SimpleNamespace(process_time=lambda: clock[0]))
+    spent = experiments.stage_times(pair, Options())["milliseconds"]
+    columns = published()["torres"]["table_5"]["Galaxy S"]
+    assert spent == pytest.approx(dict(zip(columns, (1000, 6000, 4000, 8000), strict=True)))

@@ -24,7 +24,8 @@ def finished(tmp_path_factory):
 def test_tables_and_predictions_have_their_stated_columns(finished):
     scores = finished.table("scores")
     assert " ".join(scores.columns) == (
-        "task protocol method smoothed n accuracy macro_f1 balanced_accuracy fold_macro_f1"
+        "task protocol method smoothed n accuracy macro_f1 balanced_accuracy fold_macro_f1 "
+        "subject_accuracy"
     )
     assert len(scores) == len(PROTOCOLS) * len(METHODS) * 2
     assert scores.accuracy.min() > 0.6
@@ -37,7 +38,8 @@ def test_tables_and_predictions_have_their_stated_columns(finished):
 
 @shared_run
 def test_the_terminal_ends_with_the_leaderboard_and_the_report(finished):
-    *_, first, second, last = finished.output.splitlines()
+    *_, kind, first, second, last = finished.output.splitlines()
+    assert kind.split() == ["continuous"]
     assert {first.split()[0], second.split()[0]} == set(METHODS)
     assert last == f"Report: {finished / 'results/report.html'}"
     report = (finished / "results/report.html").read_text()

@@ -1,0 +1,101 @@
+"""Break each central step on purpose, in a copy, and fail unless a test notices.
+
+make test-mutants [ONLY=part of a name]. Tests on real data are left out, so that a floor on a
+score does not stand in for a test of the step.
+"""
+
+# ruff: noqa: E501
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# A name, the test file that must notice, a module of the package, its text, and the broken text.
+MUTANTS = [
+    ("talha: no taper", "talha", "features/talha", " * np.hamming(series.length)", ""),
+    ("talha: no logarithm", "talha", "features/talha", "if self.log:", "if False:"),
+    ("talha: one band for all", "talha", "methods/talha", "(c), root_hz", "(c), leaf_hz"),
+    ("talha: one kind for all", "talha", "methods/talha", "task.kinds,", "['a'] * 99,"),
+    ("talha: no Algorithm 2", "talha", "methods/talha", "=ImpulseCorrection()", "=None"),
+    ("torres: gravity stays", "torres", "features/torres", '"highpass", fs', '"lowpass", fs'),
+    ("torres: wrong recursion", "torres", "features/torres", "1 - reflection**2", "1"),
+    ("torres: levels reversed", "torres", "methods/torres", "claim > 0.5", "claim < 0.5"),
+    ("torres: hardest class first", "torres", "methods/torres", "))).argmax()", "))).argmin()"),
+    ("torres: no reduction", "torres", "learners/networks", "min(self.components, *", "min(99, *"),
+    ("ataya: split at 1 Hz", "ataya", "features/ataya", "SPLIT_HZ = 0.1", "SPLIT_HZ = 1"),
+    ("ataya: threshold reversed", "ataya", "methods/ataya", "> self.threshold_", "< self.threshold_"),
+    ("ataya: no graph", "ataya", "methods/ataya", '"graph": Viterbi()', '"graph": None'),
+    ("ataya: graph reversed", "smoothing", "smoothing/viterbi", "[:-1], labels[1:]", "[1:], labels[:-1]"),
+    ("ataya: worst HMM setting", "ataya", "smoothing/activity_hmms", "= max(hits", "= min(hits"),
+    ("ataya: floor ignored", "ataya", "smoothing/hmm", "means**2, variance_floor", "means**2, 1e-3"),
+    ("chen: one filter only", "chen", "selection/union", "len(taken) % len(orders)", "0"),
+    ("chen: duplicates stay", "chen", "selection/union", "fresh &= ~twins", "fresh |= ~twins"),
+    ("chen: no selection", "chen", "methods/chen", '== "selected" else', '== "" else'),
+    ("chen: no calibration", "learners", "learners/calibration", "np.interp(margin, *curve)", "expit(margin)"),
+    ("chen: hits count as misses", "selection", "selection/relieff", "-1.0 if is_hit", "1.0 if is_hit"),
+    ("anderez: worst k", "anderez", "methods/anderez", "axis2=2).argmax()", "axis2=2).argmin()"),
+    ("anderez: line 22 reversed", "anderez", "methods/anderez", "errors.argmin()", "errors.argmax()"),
+    ("anderez: never routed", "anderez", "methods/anderez", "refinement.predict(X[rows])", "predicted[rows]"),
+    ("anderez: never refined", "anderez", "methods/anderez", "if refine else", "if False else"),
+    ("xgboost: one round", "learners", "learners/boosting", "data, self.rounds", "data, 1"),
+    ("xgboost: no decoder", "smoothing", "methods/xgboost", "smoother=Viterbi()", "smoother=None"),
+    ("house: no kernel model", "house", "learners/blend", "+= self.kernel_weight *", "+= 0 *"),
+    ("house: fixed temperature", "house", "learners/blend", "if groups is None or", "if True or"),
+    ("house: no rotation", "house", "features/turned", "normal(0, degrees,", "normal(0, 0,"),
+    ("house: second view unused", "house", "features/extraction", "X[1::2] = self.augmented[rows]", "pass"),
+    ("house: no context", "house", "features/house", "        if self.context:", "        if False:"),
+    ("house: no decoder", "smoothing", "methods/house", "Viterbi(confidence_floor=1e-4)", "None"),
+    ("loso: recordings apart", "leaks", "features/extraction", 'cut == "apart"', "True"),
+    ("arena: context read", "leaks", "features/extraction", 'if cut == "arena":', "if False:"),
+    ("verdicts: leader fixed", "inference", "evaluation/statistics", "np.where(left, means, -np.inf).argmax(axis=1)", "leader"),
+]  # fmt: skip
+
+
+def noticed(copy, tests, module, text, broken):
+    file = copy / "workflow/harbench" / f"{module}.py"
+    sound = file.read_text()
+    assert sound.count(text) == 1, f"{file} has {text!r} {sound.count(text)} times, not once"
+    file.write_text(sound.replace(text, broken))
+    try:
+        done = pytest(copy, tests)
+    finally:
+        file.write_text(sound)
+    assert done.returncode in (0, 1), done.stdout
+    return next((line for line in done.stdout.splitlines() if line.startswith("FAILED")), "")
+
+
+def pytest(copy, *tests):
+    files = (f"tests/test_{each}.py" for each in tests)
+    return subprocess.run(
+        [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", "-m", "not real_data", *files],
+        cwd=copy,
+        # Bytecode is trusted by the second and the size, which a mutant may share with its source.
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+
+
+def main(only=""):
+    chosen, survivors = [each for each in MUTANTS if only in each[0]], []
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        for name in ("workflow", "config", "tests"):
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("*.pyc"))
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        if (done := pytest(copy, *dict.fromkeys(each[1] for each in chosen))).returncode:
+            return f"These tests fail with nothing broken:\n{done.stdout}"
+        for name, *mutant in chosen:
+            failed = noticed(copy, *mutant)
+            print(f"{name}: {failed.partition(' - ')[0] or 'NOT NOTICED'}", flush=True)
+            survivors += [] if failed else [name]
+    return f"No test noticed: {'; '.join(survivors)}" if survivors else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

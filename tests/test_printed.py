@@ -1,0 +1,51 @@
+"""The papers' tables as people get them."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from harbench.reporting.printed import Panel, in_words, numbered, write_printed
+
+NAMES = [f"a_long_activity_{at}" for at in range(12)]
+SCORES = pd.DataFrame(
+    {
+        "what_was_tried": ["100% of a_b & [c], " * 8, "[short]"],
+        "mean_f_score_before_any_step": [91.234, np.nan],
+        "with_graph": ["89.0 ± 5.8", "7.0 ± 1.0"],
+        "worth": ["+1.0 (-0.2 to 2.0)", "-3.0 (-4.0 to -2.0)"],
+    }
+)
+
+
+@pytest.fixture
+def written(tmp_path):
+    panels = [
+        Panel.of("Ours", in_words(SCORES), 1),
+        Panel.of("Published", numbered(100 * np.eye(12), NAMES, "True"), 1),
+    ]
+    write_printed(SCORES, panels, "table", tmp_path, {"title": "Scores (%)", "data": "a_task"})
+    return tmp_path
+
+
+def test_the_csv_keeps_its_columns_and_markdown_gets_the_panels(written):
+    assert list(pd.read_csv(written / "table.csv")) == [*SCORES, "data"]
+    text = (written / "table.md").read_text()
+    assert text.startswith("**Ours**\n\n| What was tried | Mean F-score before any step |")
+    assert "| --- | ---: | ---: | ---: |" in text
+    assert "\n\n**Published**\n\n| True | 1 | 2 |" in text
+    assert text.endswith("|\n\nScores (%). Data: a_task.\n")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
+def test_the_latex_compiles_and_fits_the_line(written):
+    page = (
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{table}\end{document}"
+    )
+    (written / "page.tex").write_text(page)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"]
+    done = subprocess.run(command, cwd=written, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout
+    assert "Overfull" not in done.stdout
