@@ -21,7 +21,7 @@ MUTANTS = [
     ("talha: no logarithm", "talha", "features/talha", "if self.log:", "if False:"),
     ("talha: one band for all", "talha", "methods/talha", "(c), root_hz", "(c), leaf_hz"),
     ("talha: one kind for all", "talha", "methods/talha", "task.kinds,", "['a'] * 99,"),
-    ("talha: no Algorithm 2", "talha", "methods/talha", "=ImpulseCorrection()", "=None"),
+    ("talha: no Algorithm 2", "smoothing", "methods/talha", "=ImpulseCorrection()", "=None"),
     ("torres: gravity stays", "torres", "features/torres", '"highpass", fs', '"lowpass", fs'),
     ("torres: wrong recursion", "torres", "features/torres", "1 - reflection**2", "1"),
     ("torres: levels reversed", "torres", "methods/torres", "claim > 0.5", "claim < 0.5"),

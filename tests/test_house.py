@@ -11,9 +11,11 @@ from harbench.evaluation.scores import confusions
 from harbench.features.bank import compute
 from harbench.features.extraction import extract
 from harbench.features.house import House
+from harbench.learners.blend import Blend
 from harbench.learners.kernel_ridge import KernelRidge
 from harbench.learners.lda import ShrinkageLda
 from harbench.methods.house import house
+from harbench.signals.filters import angle
 from harbench.signals.windows import Window
 from support import predictions_of
 
@@ -44,6 +46,38 @@ def test_the_weighted_discriminant_equals_its_definition():
     expected = softmax(np.log(priors) - np.transpose(distances) / 2, axis=1)
     ours = ShrinkageLda(0.1, balance=0.3, subject_weight=2).fit(X, Y, GROUPS)
     np.testing.assert_allclose(ours.predict_proba(X), expected, atol=1e-7)
+
+
+def test_the_blend_learns_what_no_linear_model_can():
+    points = np.random.default_rng(0).normal(size=(600, 2))
+    y = (points.prod(axis=1) > 0).astype(int)
+    blend, linear = Blend(ShrinkageLda(), KernelRidge()), ShrinkageLda()
+    assert blend.fit(points[:300], y[:300]).score(points[300:], y[300:]) > 0.9
+    assert linear.fit(points[:300], y[:300]).score(points[300:], y[300:]) < 0.7
+
+
+@pytest.mark.parametrize("gap", [0, 1, 2])
+def test_the_temperature_makes_confidence_match_accuracy_on_new_subjects(gap):
+    rng = np.random.default_rng(0)
+    groups, y = np.arange(3000) // 125, rng.integers(2, size=3000)
+    points = rng.normal(size=(3000, 4)) + gap * np.outer(y, [1, 0, 0, 0])
+    seen = groups < 12
+    blend = Blend(ShrinkageLda(), KernelRidge()).fit(points[seen], y[seen], groups[seen])
+    sure = blend.predict_proba(points[~seen]).max(axis=1).mean()
+    assert sure == pytest.approx(blend.score(points[~seen], y[~seen]), abs=0.04)
+
+
+def test_training_also_sees_each_window_turned_by_about_15_degrees_an_axis(cohort):
+    method = house(cohort.task)
+    features = extract(cohort, method.window, method.bank, "aligned")
+    both, rows = features.for_training(np.arange(len(features.X)))
+    assert (rows[::2] == rows[1::2]).all()
+    up = both[:, [features.names.index(f"pose/up_{axis}.mean") for axis in "xyz"]].T
+    tilt = np.degrees(angle(up[:, ::2], up[:, 1::2]))
+    # A turn about gravity itself tilts nothing, which leaves two axes.
+    assert np.sqrt(np.mean(tilt**2) / 2) == pytest.approx(15, rel=0.1)
+    size = both[:, features.names.index("shape/body_mag.mean")]
+    np.testing.assert_allclose(size[1::2], size[::2], rtol=1e-2)
 
 
 def changed_by(bank, samples, stretch):

@@ -33,6 +33,11 @@ def test_algorithm_1_is_the_hamming_energy_spectrum(cohort):
     )
 
 
+def test_the_default_takes_the_logarithm(cohort):
+    plain = features_of(cohort, energy="plain").X
+    np.testing.assert_allclose(features_of(cohort).X, np.log(plain + 1e-6), atol=1e-4)
+
+
 def test_the_root_has_56_features_and_the_leaves_80(cohort):
     features = features_of(cohort)
     tree = train(features, talha, np.arange(len(features.X)), seed=0).classifier

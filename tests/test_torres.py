@@ -110,6 +110,14 @@ def test_the_network_sees_only_the_leading_components(standardise, learned):
     assert right == [learned == 0, learned == 1]
 
 
+def test_on_other_tasks_the_easiest_class_is_claimed_first():
+    names = [f"body_mag.{name}" for name in described(np.ones((250, 3)), 0)]
+    y = np.arange(300) % 3
+    X = np.random.default_rng(0).normal(np.array([0, 9, 0.1])[y, None], 1, (300, len(names)))
+    task = Task("three", ("a", "b", "c"), ("dynamic",) * 3, 50, has_gyroscope=False)
+    assert torres(task).classifier.fit(X, y, names).first_.claimed == 1
+
+
 def test_folds_within_a_user_spread_every_class():
     labels = np.repeat([0, 1, 2], [40, 13, 3])
     fold = experiments.stratified_folds(labels, np.random.default_rng(0))

@@ -7,6 +7,15 @@ from harbench import layout
 from harbench.methods.registry import Recipe
 
 LIMIT = "Limit: "
+VARIANT_LINES = {
+    "talha_plain": "talha as printed: on the energies themselves, not their logarithms.",
+    "house_causal": "house on nothing after a window's end, decoded forwards, so it can stream.",
+    "anderez_unrefined": "anderez's first forest alone, without refinement.",
+    "chen_listed": (
+        "chen's SVM on the 30 features that the paper lists. It chose them on HAPT, so on HAPT's "
+        "tasks they have seen some test subjects."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -18,6 +27,9 @@ class About:
 
 
 def about(recipe: Recipe) -> About:
+    for name, line in VARIANT_LINES.items():
+        if recipe == Recipe.named(name):
+            return About(line)
     settings = ", ".join(f"{key} = {value}" for key, value in recipe.settings.items())
     if recipe.source == "composed":
         return About(f"Put together in the config: {settings}.")
