@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from harbench.learners.base import seeded
 from harbench.methods.chen import chen
 from harbench.methods.registry import Recipe
 from harbench.papers.catalog import Options, published
-from harbench.papers.chen import FILTER_TITLES, experiments
+from harbench.papers.chen import FILTER_TITLES, exhibits, experiments
 from harbench.papers.chen.split import OwnSplit
 from harbench.papers.tallies import of_method
 from harbench.selection.union import FILTERS, FilterUnion, take_turns
@@ -177,6 +178,18 @@ def test_the_tables_and_the_grid_pass_through_the_registered_method(thirty, head
     monkeypatch.setitem(experiments.GAMMAS, "coarse", (0.001,))
     (cell,) = experiments.kernel_grid(thirty, Options(), "rbf")["cells"]
     assert cell["test"] == headline["accuracy"]
+
+
+def test_table_7_is_printed_in_a_few_rows_of_percentages(thirty, headline):
+    result = experiments.classifiers(thirty, Options())
+    stored = SimpleNamespace(published=published()["chen"], experiment=lambda *_: result)
+    exhibit = exhibits._classifiers(stored, "table_7", "hapt7", "Table 5")
+    accuracies, scores = exhibit.printed.values()
+    assert (len(accuracies), len(scores), exhibit.content.accuracy.max() <= 1) == (5, 3, True)
+    printed = np.sum(list(headline["tallies"]["printed_svm"].values()), axis=0)
+    assert accuracies.iloc[0, 1:3].tolist() == pytest.approx([98.27, 100 * headline["accuracy"]])
+    assert accuracies.iloc[1, 3] == pytest.approx(100 * printed.trace() / printed.sum())
+    assert accuracies.iloc[4, :2].tolist() == ["Random forest", pytest.approx(98.01)]
 
 
 def test_as_printed_is_the_top_ten_with_the_conclusions_penalty(thirty, headline):

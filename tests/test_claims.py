@@ -3,6 +3,7 @@
 import importlib
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from harbench.evaluation import statistics
@@ -10,8 +11,9 @@ from harbench.files import write_json
 from harbench.papers.catalog import PAPERS, paper
 from harbench.papers.claims import CLAIMS
 from harbench.papers.estimates import Estimate, estimate
-from harbench.papers.measures import Experiment, Measure
-from harbench.papers.verdicts import verdict
+from harbench.papers.measures import Departure, Experiment, Measure
+from harbench.papers.verdicts import departures_table, verdict
+from harbench.reporting.findings import of_claims
 from harbench.reporting.study import Study
 
 MADE_UP = Experiment("talha", "made_up", "watch")
@@ -77,6 +79,17 @@ def test_a_lead_is_paired_by_subject(stored):
     assert 0 < lead.low < lead.high < 0.03 < alone.high - alone.low
 
 
+def test_a_departure_is_worth_ours_less_the_other(stored):
+    items, hits = stored
+    change = Departure("choice", "a", "b", "own", Measure(MADE_UP.tally(), MADE_UP.tally("other")))
+    row = departures_table((change,), Study([])).iloc[0]
+    ours, other = (100 * hits[key].sum() / items.sum() for key in ("ours", "other"))
+    assert (row.ours_score, row.other_score, row.worth) == pytest.approx(
+        (ours, other, ours - other)
+    )
+    assert 0 < row.worth_low < row.worth < row.worth_high < 3
+
+
 def test_a_mean_over_subjects_weighs_each_the_same(stored):
     items, hits = stored
     found = estimate(Measure(MADE_UP.tally(), score="subject_accuracy"), Study([]))
@@ -98,3 +111,20 @@ def test_a_mean_over_subjects_weighs_each_the_same(stored):
 )
 def test_a_verdict_follows_the_interval(name, words, found, said):
     assert verdict(claim(name, words), Estimate(*found)) == said
+
+
+def test_no_lead_turns_round_without_a_word():
+    leads = pd.DataFrame(
+        {
+            "claim": list("ABCD"),
+            "verdict": ["holds", "unproven", "reverses", "holds"],
+            "reproduced": [0.1, -0.01, -0.1, 0.1],
+            "as_printed_high": [-0.1, 0.1, -0.1, 0.2],
+            "loso_high": [0.1, 0.1, -0.1, -0.1],
+        }
+    )
+    assert of_claims(leads.assign(paper="x", kind="lead", same_data=False)) == [
+        "The papers' claims to beat their own baselines: 2 upheld, 1 unproven, 1 reversed. "
+        "Reversed: x's c. Behind the baseline, but within chance: x's b. "
+        "Reversed only as printed: x's a. Reversed only under loso: x's d."
+    ]

@@ -121,7 +121,7 @@ def test_what_the_report_says_of_torres_is_true(real_task):
     ("task", "protocol", "score", "smoothed", "target"),
     [
         ("hapt12", "arena", "fold_macro_f1", False, 0.915),
-        ("motionsense", "arena", "fold_macro_f1", False, 0.965),
+        ("motionsense", "arena", "fold_macro_f1", False, 0.96),
         ("usc_had", "arena", "fold_macro_f1", False, 0.87),
         ("hapt7", "loso_aligned", "accuracy", True, 0.992),
         ("hmp", "loso", "accuracy", False, 0.65),

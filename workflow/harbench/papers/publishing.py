@@ -37,7 +37,7 @@ def _departures(stored: Stored) -> Exhibit:
             "Protocol": table["protocol"].replace({"own": "paper's"}),
             "Ours (%)": table["ours_score"],
             "Instead (%)": table["other_score"],
-            "Worth": [f"{worth:+.1f} ({low:.1f} to {high:.1f})" for worth, low, high in bounds],
+            "Worth": [f"{worth:+z.1f} ({low:z.1f} to {high:z.1f})" for worth, low, high in bounds],
         }
     )
     tasks = list(table["task"].unique())

@@ -29,7 +29,7 @@ def who_is_behind(tests: pd.DataFrame, units: str = "subjects") -> str:
     leader, count = tests["leader"].iloc[0], tests[units].iloc[0]
     if count < FEWEST_UNITS:
         return (
-            f"Too few {units} for any verdict: a paired test needs at least {FEWEST_UNITS}, "
+            f"Too few {units} for any verdict; a paired test needs at least {FEWEST_UNITS}, "
             f"and this run has {count}."
         )
     if not (close := contenders(tests)):
@@ -124,20 +124,20 @@ def of_claims(claims: pd.DataFrame) -> list[str]:
         for row in scores.itertuples()
     ]
     leads = claims[claims["kind"] == "lead"]
-    if len(leads):
-        counts = leads["verdict"].value_counts()
-        outcome = ", ".join(
-            f"{counts.get(verdict, 0)} {word}"
-            for verdict, word in (
-                ("holds", "upheld"),
-                ("unproven", "unproven"),
-                ("reverses", "reversed"),
-            )
-        )
-        turned = [
-            f"{row.paper}'s {row.claim[0].lower()}{row.claim[1:]}"
-            for row in leads[leads["verdict"] == "reverses"].itertuples()
-        ]
-        which = f" Reversed: {'; '.join(turned)}." if turned else ""
-        sentences.append(f"The papers' claims to beat their own baselines: {outcome}.{which}")
-    return sentences
+    return [*sentences, _of_leads(leads)] if len(leads) else sentences
+
+
+def _of_leads(leads: pd.DataFrame) -> str:
+    counts = leads["verdict"].value_counts()
+    words = {"holds": "upheld", "unproven": "unproven", "reverses": "reversed"}
+    outcome = ", ".join(f"{counts.get(verdict, 0)} {word}" for verdict, word in words.items())
+    turned = leads["verdict"] == "reverses"
+    groups = {
+        "Reversed": turned,
+        "Behind the baseline, but within chance": ~turned & (leads["reproduced"].round(3) < 0),
+        "Reversed only as printed": ~turned & (leads["as_printed_high"] < 0),
+        "Reversed only under loso": ~turned & (leads["loso_high"] < 0),
+    }
+    names = leads["paper"] + "'s " + leads["claim"].str[0].str.lower() + leads["claim"].str[1:]
+    details = (f" {text}: {'; '.join(names[rows])}." for text, rows in groups.items() if rows.any())
+    return f"The papers' claims to beat their own baselines: {outcome}.{''.join(details)}"

@@ -50,15 +50,15 @@ def ranks_figure(ranks: pd.DataFrame, board: pd.DataFrame) -> Figure:
     ranks = ranks.sort_values("mean_rank", kind="stable")
     scores = board.pivot_table("accuracy", "task", "method", sort=False).dropna()
     by_task = scores.rank(axis=1, ascending=False)
-    figure = new_figure(6.4, 1.2 + 0.3 * len(ranks))
-    axes, spread = figure.subplots(), np.linspace(-0.3, 0.3, len(by_task) + 2)[1:-1]
+    figure = new_figure(6.4, 1.2 + 0.4 * len(ranks))
+    axes, spread = figure.subplots(), np.linspace(-0.5, 0.5, len(by_task) + 2)[1:-1]
     for y, row in enumerate(ranks.itertuples()):
         axes.plot(by_task[row.method], y + spread, "o", color=colour(row.method), ms=3.5, alpha=0.8)
-        axes.vlines(row.mean_rank, y - 0.38, y + 0.38, color="black", lw=1.5)
+        axes.vlines(row.mean_rank, y - 0.42, y + 0.42, color="black", lw=1, zorder=1)
     axes.set_yticks(range(len(ranks)), ranks["method"])
     axes.set_xticks(range(1, len(ranks) + 1))
     axes.set(ylim=(len(ranks) - 0.5, -0.5), xlim=(0.7, len(ranks) + 0.3))
-    axes.set_title(textwrap.fill(who_is_behind(ranks, "datasets"), 80), fontsize=9)
+    axes.set_title(textwrap.fill(who_is_behind(ranks, "datasets"), 90), fontsize=9)
     axes.set_xlabel("Rank (1 is best): a dot per task, a bar for the mean")
     axes.grid(axis="x")
     return figure

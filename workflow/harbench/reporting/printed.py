@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -19,6 +20,12 @@ CHARACTER_POINTS, GAP_POINTS = 4.6, 8
 _NUMBER = re.compile(r"[-+±0-9.,() ]*(to [-+0-9.]+\)?)?")
 
 
+def _fixed(cell: Any, decimals: int) -> str:
+    """Never in scientific notation, and never a negative zero."""
+    is_number = isinstance(cell, float) and not pd.isna(cell)
+    return f"{cell:z.{decimals}f}" if is_number else shown(cell, decimals)
+
+
 @dataclass(frozen=True)
 class Panel:
     """Cells as they are shown. The first row is the header."""
@@ -28,7 +35,7 @@ class Panel:
 
     @classmethod
     def of(cls, heading: str, frame: pd.DataFrame, decimals: int) -> "Panel":
-        body = [[shown(cell, decimals) for cell in row] for row in frame.itertuples(index=False)]
+        body = [[_fixed(cell, decimals) for cell in row] for row in frame.itertuples(index=False)]
         return cls(heading, [list(map(str, frame.columns)), *body])
 
     @property
@@ -75,9 +82,9 @@ def _widths(panel: Panel) -> tuple[list[int], float]:
     body = [max(low, *map(len, each[1:])) for each, low in zip(columns, least, strict=True)]
     gap = GAP_POINTS if len(columns) < 10 else GAP_POINTS / 2
     room = (LINE_POINTS - gap * len(columns)) / CHARACTER_POINTS
-    for floor in (body, least):
-        while sum(widths) > room and widths != floor:
-            widths[max(range(len(widths)), key=lambda at: widths[at] - floor[at])] -= 1
+    widths = widths if sum(widths) <= room else body
+    while sum(widths) > room and widths != least:
+        widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
     return widths, gap
 
 

@@ -23,10 +23,10 @@ def _claims(folder: Path, kind: str) -> str:
     text = claims["claim"] + claims["same_data"].map({True: "", False: " †"})
     table = pd.DataFrame({"paper": claims["paper"], "claim": text})
     for column, heading in _HEADINGS.items():
-        table[heading] = 100 * claims[column]
+        table[heading] = (100 * claims[column]).round(1)
     if kind == "lead":
         bounds = 100 * claims[["reproduced_low", "reproduced_high"]].to_numpy()
-        intervals = [f"{low:.1f} to {high:.1f}" if low <= high else "" for low, high in bounds]
+        intervals = [f"{low:z.1f} to {high:z.1f}" if low <= high else "" for low, high in bounds]
         table.insert(5, "its interval", intervals)
         table.insert(6, "verdict", claims["verdict"])
     return as_markdown(table, decimals=1)
