@@ -82,7 +82,8 @@ def _widths(panel: Panel) -> tuple[list[int], float]:
     body = [max(low, *map(len, each[1:])) for each, low in zip(columns, least, strict=True)]
     gap = GAP_POINTS if len(columns) < 10 else GAP_POINTS / 2
     room = (LINE_POINTS - gap * len(columns)) / CHARACTER_POINTS
-    widths = widths if sum(widths) <= room else body
+    # Headers hold most of the capitals, which are wide, so they wrap with room to spare.
+    widths = widths if sum(widths) <= 0.9 * room else body
     while sum(widths) > room and widths != least:
         widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
     return widths, gap
