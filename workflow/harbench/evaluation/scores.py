@@ -111,15 +111,21 @@ def true_items(predictions: pd.DataFrame, data: TaskData, protocol: str) -> Arra
     return items
 
 
+def by_unit(unit: Array, units: int, items: Array, predicted: Array) -> Array:
+    """(units, classes, classes), from each window's unit, `true_items` and class index."""
+    counts = np.zeros((units, items.shape[1], items.shape[1]), dtype=np.int64)
+    np.add.at(counts, (unit, predicted), items)
+    return counts.transpose(0, 2, 1)
+
+
 def count(predictions: pd.DataFrame, items: Array, predicted: Array) -> Confusions:
     """Confusions from `true_items` and class indices. Units with nothing to score are left out."""
 
     def by(column: str) -> tuple[list[str], Array]:
         unit, names = pd.factorize(predictions[column])
-        counts = np.zeros((len(names), items.shape[1], items.shape[1]), dtype=np.int64)
-        np.add.at(counts, (unit, predicted), items)
+        counts = by_unit(unit, len(names), items, predicted)
         scored = counts.any(axis=(1, 2))
-        return list(names[scored]), counts[scored].transpose(0, 2, 1)
+        return list(names[scored]), counts[scored]
 
     return Confusions(*by("subject"), by("fold")[1])
 

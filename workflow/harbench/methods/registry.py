@@ -28,7 +28,10 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "chen_listed": ("chen", {"features": "listed"}),
 }
 REGISTERED = (*BUILT_IN, *VARIANTS)
-RESERVED = (*DEFAULT_METHODS, "talha_plain", "house_causal", "anderez_unrefined")
+RESERVED = (
+    *("talha", "torres", "ataya", "chen", "anderez", "xgboost", "house"),
+    *("talha_plain", "house_causal", "anderez_unrefined"),
+)
 """Never add to these: a stored config may have given any other name to a method of its own."""
 
 

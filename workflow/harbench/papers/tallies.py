@@ -14,13 +14,6 @@ BySubject = dict[str, list[list[int]]]
 """Under each subject's name, counts with the truth in rows."""
 
 
-def by_subject(subject: Array, subjects: int, items: Array, predicted: Array) -> Array:
-    """(subjects, classes, classes), from each window's subject, `true_items` and prediction."""
-    counts = np.zeros((subjects, items.shape[1], items.shape[1]), dtype=np.int64)
-    np.add.at(counts, (subject, predicted), items)
-    return counts.transpose(0, 2, 1)
-
-
 def stored(names: list[str], counts: Array) -> BySubject:
     return {name: own.tolist() for name, own in zip(names, counts, strict=True) if own.any()}
 
@@ -28,7 +21,7 @@ def stored(names: list[str], counts: Array) -> BySubject:
 def of_windows(features: FeatureSet, rows: Array, predicted: Array) -> BySubject:
     """For labelled windows, each of which counts once."""
     items = np.eye(len(features.task.classes), dtype=np.int64)[features.label[rows]]
-    counts = by_subject(features.subject[rows], len(features.subjects), items, predicted)
+    counts = scores.by_unit(features.subject[rows], len(features.subjects), items, predicted)
     return stored(features.subjects, counts)
 
 
@@ -41,7 +34,7 @@ def of_protocol(
     )
     items, names = scores.true_items(where, data, protocol), features.subjects
     return {
-        key: stored(names, by_subject(features.subject, len(names), items, each))
+        key: stored(names, scores.by_unit(features.subject, len(names), items, each))
         for key, each in predicted.items()
     }
 
@@ -50,7 +43,6 @@ def of_method(data: TaskData, build: folds.Builder, protocol: str, seed: int) ->
     """What an ordinary run would give, after smoothing."""
     method = build(data.task)
     features = extract(data, method.window, method.bank, PROTOCOLS[protocol].cut, seed)
-    counts = scores.confusions(folds.evaluate(features, build, protocol, seed), data, protocol)[
-        True
-    ]
+    made = folds.evaluate(features, build, protocol, seed)
+    counts = scores.confusions(made, data, protocol)[True]
     return stored(counts.subjects, counts.by_subject)

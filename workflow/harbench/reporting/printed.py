@@ -12,7 +12,7 @@ import pandas as pd
 from harbench import layout
 from harbench.arrays import Array
 from harbench.files import write_text
-from harbench.reporting.tables import as_csv, latex_text, markdown_text, shown
+from harbench.reporting.tables import as_csv, latex_text, markdown_table, markdown_text, shown
 
 LINE_POINTS = 345
 """The text width of LaTeX's article class, which few journals go under."""
@@ -62,10 +62,8 @@ def numbered(values: Array, names: Sequence[str], corner: str) -> pd.DataFrame:
 
 
 def _markdown(panel: Panel) -> str:
-    header, *body = ([markdown_text(cell) for cell in row] for row in panel.rows)
-    rule = ["---:" if right else "---" for right in panel.numeric]
     heading = f"**{markdown_text(panel.heading)}**\n\n" if panel.heading else ""
-    return heading + "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+    return heading + markdown_table(panel.rows, panel.numeric)
 
 
 def _widths(panel: Panel) -> tuple[list[int], float]:

@@ -17,7 +17,7 @@ from harbench.reporting import findings
 from harbench.reporting.overview_figures import by_mean_accuracy
 from harbench.reporting.pages import write_page
 from harbench.reporting.seeds import spread
-from harbench.reporting.selection import TOP, features_table
+from harbench.reporting.selection import TOP
 from harbench.reporting.study import Study
 from harbench.reporting.tables import read_table
 from harbench.versions import versions
@@ -69,7 +69,7 @@ def write_report(study: Study, contents: Contents) -> None:
         sentences=sentences + findings.of_claims(claims),
         limits={name: about["limit"] for name, about in contents.methods.items()},
         spread=spread(study),
-        picked=features_table(contents.selection),
+        picked=_table("selection_features") if contents.selection else None,
         TOP=TOP,
         cost=read_table(layout.table("cost", layout.COST)[0]),
         arena=published()["arena"],

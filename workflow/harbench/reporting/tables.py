@@ -95,10 +95,16 @@ def latex_text(text: str) -> str:
     return text.translate(_LATEX)
 
 
-def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
-    header, *body = ([markdown_text(shown(cell, decimals)) for cell in row] for row in _rows(frame))
-    rule = ["---:" if right else "---" for right in _numeric(frame)]
+def markdown_table(rows: list[list[str]], numeric: list[bool]) -> str:
+    """From cells as they are shown, the header first. Numeric columns go to the right."""
+    header, *body = ([markdown_text(cell) for cell in row] for row in rows)
+    rule = ["---:" if right else "---" for right in numeric]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+
+
+def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
+    rows = [[shown(cell, decimals) for cell in row] for row in _rows(frame)]
+    return markdown_table(rows, _numeric(frame))
 
 
 def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
