@@ -35,7 +35,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow/Snakefile workflow/rules
 	HARBENCH_OFFLINE=1 $(BIN)/snakemake --lint
 
 .venv/installed: envs/requirements.txt pyproject.toml

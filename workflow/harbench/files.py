@@ -1,6 +1,7 @@
 """Atomic writes: a file has its final name only once it is whole."""
 
 import errno
+import fcntl
 import json
 import os
 from collections.abc import Iterator
@@ -12,18 +13,35 @@ from harbench.errors import HarbenchError
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, which replaces `path` if the block succeeds.
+def _alone(lock: Path) -> Iterator[None]:
+    """Wait for any other holder. On a file system without locks, nobody waits."""
+    while True:
+        with lock.open("a") as file:
+            with suppress(OSError):
+                fcntl.flock(file, fcntl.LOCK_EX)
+            # The last holder has removed the file on which this one waited.
+            try:
+                if not os.path.samestat(os.fstat(file.fileno()), lock.stat()):
+                    continue
+            except FileNotFoundError:
+                continue
+            try:
+                yield
+            finally:
+                lock.unlink(missing_ok=True)
+            return
 
-    The name is fixed, so that the next attempt overwrites what a killed one left behind.
+
+@contextmanager
+def partial_of(path: Path) -> Iterator[Path]:
+    """Where `path` is written, by one process at a time.
+
+    The name is fixed, so that the next attempt finds what a killed one left behind.
     """
-    partial = path.with_name(f".partial.{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        yield partial
-        with partial.open("r+b") as written:
-            os.fsync(written.fileno())
-        partial.replace(path)
+        with _alone(path.with_name(f".lock.{path.name}")):
+            yield path.with_name(f".partial.{path.name}")
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise HarbenchError(
@@ -31,9 +49,24 @@ def atomic(path: Path) -> Iterator[Path]:
                 "Free some space and run the same command again; finished work is kept."
             ) from error
         raise
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+
+
+def finish(partial: Path, path: Path) -> None:
+    with partial.open("r+b") as written:
+        os.fsync(written.fileno())
+    partial.replace(path)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, which replaces `path` if the block succeeds."""
+    with partial_of(path) as partial:
+        try:
+            yield partial
+            finish(partial, path)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

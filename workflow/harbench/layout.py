@@ -18,8 +18,8 @@ SELECTION_FIGURES = FIGURES / "selection"
 OVERVIEW_FIGURES = FIGURES / "overview"
 COST = RESULTS / "cost"
 REFERENCE = RESULTS / "reference"
-SALVAGED = WORK / "salvaged.txt"
-SEEDS_MADE_BESIDE = WORK / "seeds.json"
+OUTDATED = WORK / "outdated"
+STATE = Path(".snakemake/harbench")
 LOGS = Path("logs")
 SCORE_TABLES = (
     *("scores", "leaderboard", "comparisons", "behind_leader", "across_tasks", "ranks"),
@@ -44,9 +44,18 @@ class Run(NamedTuple):
     def timings(self) -> Path:
         return WORK / "timings" / self.task / self.protocol / f"{self.method}.json"
 
+    def part(self, part: int | str, parts: int) -> list[Path]:
+        """The predictions and the timings of one of the jobs that share its folds."""
+        folder = WORK / "parts" / self.task / self.protocol / self.method
+        return [folder / f"{part}_of_{parts}.{ending}" for ending in ("parquet", "json")]
+
     def repeated(self, seed: int | str) -> Path:
         """Its predictions under a seed other than the configured one."""
         return RESULTS / "seeds" / str(seed) / self.task / self.protocol / f"{self.method}.parquet"
+
+
+def record(job: str) -> Path:
+    return WORK / "records" / f"{job}.json"
 
 
 def download(dataset: str) -> Path:

@@ -1,17 +1,32 @@
 """The versions that results depend on."""
 
 import platform
-from contextlib import suppress
+from functools import cache
 from importlib import metadata
 
-from harbench import __version__
+from harbench import __version__, layout
 
 _PACKAGES = "snakemake numpy scipy scikit-learn xgboost xgboost-cpu numba pandas pyarrow matplotlib"
 
 
+@cache
+def installed(package: str) -> str:
+    """Empty if it is absent. Python counts by its minor version."""
+    if package == "python":
+        return platform.python_version().rpartition(".")[0]
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return ""
+
+
+def pinned(package: str) -> str:
+    """Its version in the conda environment, which Snakemake's own need not share."""
+    lines = (layout.WORKFLOW / "envs/requirements.txt").read_text(encoding="utf-8").splitlines()
+    pins = dict(line.split()[0].split("==") for line in lines if line[:1].isalpha())
+    return pins.get(package.lower().replace("_", "-"), "")
+
+
 def versions() -> dict[str, str]:
-    found = {"harbench": __version__, "python": platform.python_version()}
-    for package in _PACKAGES.split():
-        with suppress(metadata.PackageNotFoundError):
-            found[package] = metadata.version(package)
-    return found
+    found = {package: installed(package) for package in _PACKAGES.split() if installed(package)}
+    return {"harbench": __version__, "python": platform.python_version()} | found

@@ -1,7 +1,6 @@
 rule audit:
     input:
-        results=lambda wildcards: plan.results(plan.audit_runs),
-        code=code("jobs.audit"),
+        wiring.inputs("audit"),
     output:
         table=layout.table("audit"),
         figure=layout.figure("audit"),
@@ -14,9 +13,8 @@ rule audit:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),
     params:
-        job=JOB,
-        study=as_json(lambda wildcards: {"runs": plan.audit_runs}),
+        command=wiring.command("audit"),
     message:
         "Measure how much each protocol flatters"
     shell:
-        "{params.job} audit --log {log:q} --study {params.study:q}"
+        "{params.command}"

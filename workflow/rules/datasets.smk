@@ -1,6 +1,7 @@
 rule download:
     output:
-        layout.download("{dataset}"),
+        # Whatever makes Snakemake run this again, it must not delete the archive first.
+        update(str(layout.download("{dataset}"))),
     log:
         "logs/download/{dataset}.log",
     wildcard_constraints:
@@ -10,18 +11,16 @@ rule download:
     conda:
         CONDA
     params:
-        job=JOB,
-        patience=as_json(plan.config.section("download")),
+        command=wiring.download,
     message:
         "Download {wildcards.dataset}"
     shell:
-        "{params.job} download --log {log:q} --name {wildcards.dataset} --patience {params.patience:q}"
+        "{params.command}"
 
 
 rule read_public:
     input:
-        archive=lambda wildcards: plan.archive(wildcards.dataset),
-        code=code("jobs.read_public"),
+        wiring.inputs("read_public"),
     output:
         layout.dataset("{dataset}"),
     log:
@@ -35,17 +34,16 @@ rule read_public:
         mem_mb=needs.memory(400, per_input_mb=4),
         runtime=needs.minutes(5),
     params:
-        job=JOB,
+        command=wiring.command("read_public"),
     message:
         "Read {wildcards.dataset}"
     shell:
-        "{params.job} read_public --log {log:q} --name {wildcards.dataset}"
-        " --archive {input.archive:q} --output {output:q}"
+        "{params.command}"
 
 
 rule simulate:
     input:
-        code=code("jobs.simulate"),
+        wiring.inputs("simulate"),
     output:
         layout.dataset("simulated"),
     log:
@@ -57,24 +55,22 @@ rule simulate:
         mem_mb=needs.memory(1000),
         runtime=needs.minutes(5),
     params:
-        job=JOB,
-        cohort=as_json(plan.config.section("simulated")),
+        command=wiring.command("simulate"),
     message:
         "Simulate a cohort"
     shell:
-        "{params.job} simulate --log {log:q} --cohort {params.cohort:q} --output {output:q}"
+        "{params.command}"
 
 
 rule read_own:
     input:
-        files=lambda wildcards: plan.own_files[wildcards.dataset],
-        code=code("jobs.read_own"),
+        wiring.inputs("read_own"),
     output:
         layout.dataset("{dataset}"),
     log:
         "logs/read/{dataset}.log",
     wildcard_constraints:
-        dataset=one_of(plan.config.section("datasets")),
+        dataset=one_of(settings.section("datasets")),
     conda:
         CONDA
     threads: 1
@@ -82,10 +78,8 @@ rule read_own:
         mem_mb=needs.memory(800, per_input_mb=2),
         runtime=needs.minutes(10, per_input_mb=0.01),
     params:
-        job=JOB,
-        entry=as_json(lambda wildcards: plan.config.section("datasets")[wildcards.dataset]),
+        command=wiring.command("read_own"),
     message:
         "Read {wildcards.dataset}"
     shell:
-        "{params.job} read_own --log {log:q} --name {wildcards.dataset} --entry {params.entry:q}"
-        " --output {output:q}"
+        "{params.command}"

@@ -6,13 +6,7 @@ rule papers:
 
 rule experiment:
     input:
-        dataset=lambda wildcards: plan.dataset(wildcards.task),
-        published=PUBLISHED,
-        code=lambda wildcards: code(
-            "jobs.experiment",
-            f"papers.{wildcards.paper}.experiments",
-            f"methods.{wildcards.paper}",
-        ),
+        wiring.inputs("experiment"),
     output:
         Experiment("{paper}", "{name}", "{task}").result,
     log:
@@ -24,22 +18,18 @@ rule experiment:
     threads: 1
     resources:
         mem_mb=needs.memory(1500, per_input_mb=5),
-        runtime=needs.minutes(20 if plan.config.values["paper_grid"] == "coarse" else 480),
+        runtime=needs.minutes(20 if settings.values["paper_grid"] == "coarse" else 480),
     params:
-        job=JOB,
-        options=as_json({"seed": plan.config.seed, "grid": plan.config.values["paper_grid"]}),
+        command=wiring.command("experiment"),
     message:
         "Experiment {wildcards.name} of {wildcards.paper} on {wildcards.task}"
     shell:
-        "{params.job} experiment --log {log:q} --paper {wildcards.paper} --name {wildcards.name}"
-        " --task {wildcards.task} --dataset {input.dataset:q} --options {params.options:q}"
+        "{params.command}"
 
 
 rule exhibits:
     input:
-        results=lambda wildcards: plan.paper_results(wildcards.paper),
-        published=PUBLISHED,
-        code=lambda wildcards: code("jobs.exhibits", f"papers.{wildcards.paper}.exhibits"),
+        wiring.inputs("exhibits"),
     output:
         directory(layout.paper("{paper}")),
     log:
@@ -51,21 +41,16 @@ rule exhibits:
         mem_mb=needs.memory(800),
         runtime=needs.minutes(10),
     params:
-        job=JOB,
-        seed=SEED,
+        command=wiring.command("exhibits"),
     message:
         "Tables and figures of {wildcards.paper}"
     shell:
-        "{params.job} exhibits --log {log:q} --paper {wildcards.paper} --output {output:q}"
-        " {params.seed}"
+        "{params.command}"
 
 
 rule claims:
     input:
-        results=lambda wildcards: plan.claim_results(plan.claims),
-        salvaged=plan.salvaged(),
-        published=PUBLISHED,
-        code=code("jobs.claims"),
+        wiring.inputs("claims"),
     output:
         reported_tables("claims"),
     log:
@@ -74,20 +59,16 @@ rule claims:
     conda:
         CONDA
     params:
-        job=JOB,
-        measured=as_json(lambda wildcards: plan.claims),
-        seed=SEED,
+        command=wiring.command("claims"),
     message:
         "Set the papers' claims beside our results"
     shell:
-        "{params.job} claims --log {log:q} --measured {params.measured:q} {params.seed}"
+        "{params.command}"
 
 
 rule papers_index:
     input:
-        papers=[layout.paper(name) for name in plan.config.papers],
-        claims=rules.claims.output,
-        code=code("jobs.papers_index") + layout.TEMPLATES,
+        wiring.inputs("papers_index"),
     output:
         layout.PAPERS_INDEX,
     log:
@@ -96,9 +77,8 @@ rule papers_index:
     conda:
         CONDA
     params:
-        job=JOB,
-        papers=as_json(plan.config.papers),
+        command=wiring.command("papers_index"),
     message:
         "Write the page of all papers"
     shell:
-        "{params.job} papers_index --log {log:q} --papers {params.papers:q}"
+        "{params.command}"

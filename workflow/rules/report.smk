@@ -1,8 +1,6 @@
 rule task_figures:
     input:
-        results=lambda wildcards: plan.results(plan.study(wildcards.task)["runs"]),
-        salvaged=plan.salvaged(),
-        code=code("jobs.task_figures"),
+        wiring.inputs("task_figures"),
     output:
         report(
             directory(layout.task_figures("{task}")),
@@ -20,19 +18,16 @@ rule task_figures:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),
     params:
-        job=JOB,
-        study=as_json(lambda wildcards: plan.study(wildcards.task)),
+        command=wiring.command("task_figures"),
     message:
         "Draw the figures of {wildcards.task}"
     shell:
-        "{params.job} task_figures --log {log:q} --study {params.study:q}"
+        "{params.command}"
 
 
 rule overview:
     input:
-        tables=rules.scores.output,
-        timings=lambda wildcards: plan.timings(),
-        code=code("jobs.overview"),
+        wiring.inputs("overview"),
     output:
         figures=report(
             directory(layout.OVERVIEW_FIGURES),
@@ -51,23 +46,16 @@ rule overview:
         mem_mb=needs.memory(500),
         runtime=needs.minutes(5),
     params:
-        job=JOB,
-        study=as_json(lambda wildcards: plan.study()),
+        command=wiring.command("overview"),
     message:
         "Draw the overview and tabulate costs"
     shell:
-        "{params.job} overview --log {log:q} --study {params.study:q} --figures {output.figures:q}"
+        "{params.command}"
 
 
 rule report:
     input:
-        tables=rules.scores.output + rules.claims.output,
-        selection=rules.selection_tables.output if plan.config.section("selection")["run"] else [],
-        figures=lambda wildcards: [layout.task_figures(task) for task in plan.tasks],
-        overview=rules.overview.output,
-        seeds=lambda wildcards: layout.table("seeds") if "seeds" in plan.targets else [],
-        published=PUBLISHED,
-        code=code("jobs.report") + layout.TEMPLATES,
+        wiring.inputs("report"),
     output:
         report(layout.REPORT, caption="../report/report.rst", category="Report"),
     log:
@@ -79,10 +67,8 @@ rule report:
         mem_mb=needs.memory(600),
         runtime=needs.minutes(10),
     params:
-        job=JOB,
-        study=as_json(lambda wildcards: plan.study()),
-        contents=as_json(lambda wildcards: plan.contents()),
+        command=wiring.command("report"),
     message:
         "Write the report"
     shell:
-        "{params.job} report --log {log:q} --study {params.study:q} --contents {params.contents:q}"
+        "{params.command}"

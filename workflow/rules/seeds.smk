@@ -7,8 +7,7 @@ rule seeds:
 
 rule repeat:
     input:
-        dataset=lambda wildcards: plan.dataset(wildcards.task),
-        code=lambda wildcards: plan.method_code("jobs.repeat", wildcards.method),
+        wiring.inputs("repeat"),
     output:
         RUN.repeated("{seed}"),
     log:
@@ -24,20 +23,16 @@ rule repeat:
         mem_mb=needs.memory(1500, per_input_mb=50),
         runtime=needs.minutes(20, per_input_mb=10),
     params:
-        job=JOB,
-        recipe=as_json(lambda wildcards: plan.recipe(wildcards.method)),
+        command=wiring.command("repeat"),
     message:
         "Repeat {wildcards.method} on {wildcards.task} under {wildcards.protocol}, seed {wildcards.seed}"
     shell:
-        "{params.job} repeat --log {log:q} --dataset {input.dataset:q} --task {wildcards.task}"
-        " --protocol {wildcards.protocol} --recipe {params.recipe:q} --seed {wildcards.seed}"
-        " --output {output:q}"
+        "{params.command}"
 
 
 rule seeds_table:
     input:
-        results=lambda wildcards: plan.seed_results(),
-        code=code("jobs.seeds"),
+        wiring.inputs("seeds_table"),
     output:
         reported_tables("seeds"),
     log:
@@ -49,10 +44,8 @@ rule seeds_table:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),
     params:
-        job=JOB,
-        study=as_json(lambda wildcards: plan.study()),
-        seeds=as_json(plan.config.seeds),
+        command=wiring.command("seeds_table"),
     message:
         "Score the predictions of every seed"
     shell:
-        "{params.job} seeds --log {log:q} --study {params.study:q} --seeds {params.seeds:q}"
+        "{params.command}"

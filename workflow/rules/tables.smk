@@ -1,8 +1,6 @@
 rule scores:
     input:
-        results=lambda wildcards: plan.results(plan.runs),
-        salvaged=plan.salvaged(),
-        code=code("jobs.scores"),
+        wiring.inputs("scores"),
     output:
         reported_tables(*layout.SCORE_TABLES),
     log:
@@ -14,9 +12,8 @@ rule scores:
         mem_mb=needs.memory(600, per_input_mb=1),
         runtime=needs.minutes(10),
     params:
-        job=JOB,
-        study=as_json(lambda wildcards: plan.study()),
+        command=wiring.command("scores"),
     message:
         "Score the predictions"
     shell:
-        "{params.job} scores --log {log:q} --study {params.study:q}"
+        "{params.command}"

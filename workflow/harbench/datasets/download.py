@@ -3,24 +3,23 @@
 import logging
 import os
 import shutil
+import signal
+import threading
 import time
+from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit, urlunsplit
+from urllib.parse import urlsplit
 from urllib.request import url2pathname
-
-import requests
-import urllib3
 
 from harbench import layout
 from harbench.datasets import archive
 from harbench.datasets.catalog import PUBLIC
+from harbench.datasets.transfer import SourceError, Transfer, shown
 from harbench.errors import HarbenchError
-from harbench.files import atomic
+from harbench.files import finish, partial_of
 
 log = logging.getLogger("harbench")
-CONNECT_SECONDS = 6.0
-PROGRESS_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -37,12 +36,6 @@ class UnavailableError(HarbenchError):
             f"{name} could not be reached ({'; '.join(reasons)}). Download {PUBLIC[name].url} "
             f"and save it as {layout.RESOURCES / name}.zip, or run again later."
         )
-
-
-class _SourceError(Exception):
-    def __init__(self, cause: str, *, passing: bool = False) -> None:
-        super().__init__(cause)
-        self.passing = passing
 
 
 def users_copy(name: str) -> Path | None:
@@ -78,77 +71,78 @@ def obtain(name: str, patience: Patience) -> Path:
     if path := at_hand(name):
         return path
     reasons = []
-    for source in sources(name):
-        for attempt in range(1, patience.attempts + 1):
-            try:
-                _fetch(name, source, patience)
-            except _SourceError as error:
-                if not error.passing or attempt == patience.attempts:
-                    reasons.append(f"{_shown(source)}: {error}")
-                    break
-                log.info("%s: %s; trying again", name, error)
-                time.sleep(min(0.5 * 2**attempt, patience.timeout_seconds))
-            else:
-                return layout.download(name)
+    with partial_of(layout.download(name)) as partial:
+        # Another run may have fetched it while this one waited for its turn.
+        if path := at_hand(name):
+            return path
+        transfer = Transfer(name, partial, patience.timeout_seconds)
+        try:
+            for source in sources(name):
+                if not (reason := _why_not(source, transfer, patience)):
+                    finish(partial, layout.download(name))
+                    return layout.download(name)
+                reasons.append(f"{shown(source)}: {reason}")
+        finally:
+            transfer.tidy()
     if offline():
         reasons.append("HARBENCH_OFFLINE is set, so the publisher was not asked")
     raise UnavailableError(name, reasons)
 
 
-def _shown(source: Path | str) -> str:
-    """A source without the password that a mirror's address may carry."""
-    if isinstance(source, Path):
-        return str(source)
-    parts = urlsplit(source)
-    return urlunsplit(parts._replace(netloc=parts.netloc.rpartition("@")[2]))
+def obtain_all(names: list[str], patience: Patience) -> dict[str, str]:
+    """All at once. Returns why each of those that cannot be had cannot."""
+    outcomes: dict[str, Future[Path]] = {name: Future() for name in names}
 
-
-def _fetch(name: str, source: Path | str, patience: Patience) -> None:
-    if isinstance(source, Path) and not source.is_file():
-        raise _SourceError("no such file")
-    log.info("%s: fetching %s", name, _shown(source))
-    with atomic(layout.download(name)) as partial:
-        if isinstance(source, Path):
-            shutil.copyfile(source, partial)
-        else:
-            _stream(name, source, partial, patience.timeout_seconds)
+    def fetch(name: str) -> None:
         try:
-            archive.check(partial, PUBLIC[name].marker)
-        except archive.ArchiveError as error:
-            raise _SourceError(str(error)) from error
+            outcomes[name].set_result(obtain(name, patience))
+        except Exception as error:
+            outcomes[name].set_exception(error)
 
-
-def _stream(name: str, url: str, path: Path, timeout_seconds: float) -> None:
-    stalled = _SourceError(f"the server stalled for {timeout_seconds:g} s", passing=True)
-    timeouts = (min(CONNECT_SECONDS, timeout_seconds), timeout_seconds)
+    # Inside an event loop Ctrl-C only cancels a task, and a pool's threads would hold up the exit.
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGINT, signal.default_int_handler) if is_main else None
     try:
-        response = requests.get(url, stream=True, timeout=timeouts)
-    except requests.ReadTimeout as error:
-        raise stalled from error
-    except requests.RequestException as error:
-        # A dropped connection may pass. No route at all is not retried: nobody waits offline.
-        dropped = bool(error.args) and isinstance(error.args[0], urllib3.exceptions.ProtocolError)
-        raise _SourceError(f"no connection ({type(error).__name__})", passing=dropped) from error
-    with response, path.open("wb") as file:
-        if (status := response.status_code) != 200:
-            raise _SourceError(
-                f"the server answered {status} {response.reason}",
-                passing=status >= 500 or status in (408, 429),
-            )
-        size = response.headers.get("Content-Length", "")
-        total = f" of {int(size) / 1e6:.1f}" if size.isdigit() else ""
-        reported = time.monotonic()
+        for name in names:
+            threading.Thread(target=fetch, args=[name], daemon=True).start()
+        errors = {name: outcome.exception() for name, outcome in outcomes.items()}
+    finally:
+        if is_main:
+            signal.signal(signal.SIGINT, before)
+    for error in errors.values():
+        if error and not isinstance(error, UnavailableError):
+            raise error
+    return {name: str(error) for name, error in errors.items() if error}
+
+
+def _why_not(source: Path | str, transfer: Transfer, patience: Patience) -> str:
+    """Empty once the archive is whole. A try that added to an earlier one's bytes is free."""
+    failures = 0
+    while True:
         try:
-            while chunk := response.raw.read1(1 << 18, decode_content=True):
-                file.write(chunk)
-                if file.tell() > archive.MAX_UNPACKED_BYTES:
-                    raise _SourceError(f"it is over {archive.MAX_UNPACKED_BYTES:,} bytes long")
-                if time.monotonic() - reported > PROGRESS_SECONDS:
-                    reported = time.monotonic()
-                    log.info("%s: %.1f%s MB", name, file.tell() / 1e6, total)
-        except urllib3.exceptions.ReadTimeoutError as error:
-            raise stalled from error
-        except urllib3.exceptions.HTTPError as error:
-            cause = f"the transfer was cut off after {file.tell():,} bytes"
-            raise _SourceError(cause, passing=True) from error
-        log.info("%s: received %.1f MB", name, file.tell() / 1e6)
+            _fetch(source, transfer)
+        except SourceError as error:
+            failures += not transfer.resumed
+            if not error.passing or failures == patience.attempts:
+                return str(error)
+            log.info("%s: %s; trying again", transfer.name, error)
+            time.sleep(min(0.5 * 2**failures, patience.timeout_seconds))
+        else:
+            return ""
+
+
+def _fetch(source: Path | str, transfer: Transfer) -> None:
+    if isinstance(source, Path) and not source.is_file():
+        raise SourceError("no such file")
+    log.info("%s: fetching %s", transfer.name, shown(source))
+    if isinstance(source, Path):
+        transfer.discard()
+        shutil.copyfile(source, transfer.file)
+    else:
+        transfer.receive(source)
+    try:
+        archive.check(transfer.file, PUBLIC[transfer.name].marker)
+    except archive.ArchiveError as error:
+        transfer.discard()
+        # Pieces of two versions of a file need not fit, and one whole version may yet.
+        raise SourceError(str(error), passing=transfer.resumed) from error

@@ -1,44 +1,60 @@
-"""Stored predictions: a Parquet file that says which format it has."""
+"""Stored predictions: a Parquet file that says which format it has, and what made it."""
 
-import hashlib
 import json
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harbench import __version__
 from harbench.errors import HarbenchError
 from harbench.files import atomic
-from harbench.methods.registry import Recipe
+from harbench.provenance import digests
 
 if TYPE_CHECKING:
     from harbench.features.extraction import FeatureSet
+    from harbench.methods.registry import Recipe
 
 FORMAT = 1
 _KEY = b"harbench_format"
 _ORIGIN = b"harbench_made_from"
+Origin = dict[str, Any]
+Software = Callable[[], Origin]
+"""Gives the `code` and the `libraries` that a job has used so far."""
 
 
-def describe(features: "FeatureSet", recipe: Recipe, seed: int) -> str:
-    """What predictions were made from, so that a model never takes the score of other settings."""
-    own_code = hashlib.sha256(recipe.file.read_bytes()).hexdigest() if recipe.file else ""
-    code = [__version__, own_code]
-    made_from = [features.fingerprint, features.task.kinds, asdict(recipe), code, seed]
-    return json.dumps(made_from, sort_keys=True)
+def describe(features: "FeatureSet", recipe: "Recipe", seed: int) -> Origin:
+    made_from = {"data": features.fingerprint, "kinds": features.task.kinds}
+    return dict(json.loads(json.dumps(made_from | {"method": asdict(recipe), "seed": seed})))
 
 
-def origin(path: Path) -> str:
-    return str((pq.read_schema(path).metadata or {}).get(_ORIGIN, b"").decode())
+def origin(path: Path) -> Origin:
+    """Version 0.1 kept a list, of which the data and the seed can still be checked."""
+    stored = json.loads((pq.read_schema(path).metadata or {}).get(_ORIGIN) or "{}")
+    return {"data": stored[0], "seed": stored[-1]} if isinstance(stored, list) else dict(stored)
 
 
-def save(predictions: pd.DataFrame, path: Path, made_from: str = "") -> None:
+def require_origin(path: Path, expected: Mapping[str, Any]) -> None:
+    """Of `libraries`, those that both name."""
+    found = origin(path)
+    ours, theirs = ({**each, **each.get("libraries", {})} for each in (expected, found))
+    for key in (key for key in ours if key in theirs and key not in ("libraries", "digest")):
+        if ours[key] != theirs[key]:
+            raise HarbenchError(
+                f"{path} was made with {key} {theirs[key]}, and the rest with {ours[key]}. "
+                "Run the workflow again, with no rule left out, and it is made anew."
+            )
+
+
+def save(predictions: pd.DataFrame, path: Path, made_from: Origin | None = None) -> None:
+    parts = {key: value for key, value in (made_from or {}).items() if key != "digest"}
+    text = json.dumps(parts | {"digest": digests.of_value(parts)}) if parts else ""
     table = pa.Table.from_pandas(predictions, preserve_index=False)
     with atomic(path) as partial, partial.open("wb") as file:
-        pq.write_table(table.replace_schema_metadata({_KEY: str(FORMAT), _ORIGIN: made_from}), file)
+        pq.write_table(table.replace_schema_metadata({_KEY: str(FORMAT), _ORIGIN: text}), file)
 
 
 def load(path: Path) -> pd.DataFrame:

@@ -11,7 +11,11 @@ from harbench.files import read_json, write_json
 
 def run(parts: list[Path], part_timings: list[Path], output: Path, timings: Path) -> None:
     joined = pd.concat(map(predictions.load, parts)).set_index("window").sort_index()
-    predictions.save(joined, output, predictions.origin(parts[0]))
+    origin = predictions.origin(parts[0])
+    for part in parts:
+        # A part without a fold loads less code, and its record has vouched for that.
+        predictions.require_origin(part, {k: v for k, v in origin.items() if k != "code"})
+    predictions.save(joined, output, origin)
     totals = Counter[str]()
     for file in part_timings:
         totals.update(read_json(file))

@@ -16,10 +16,11 @@ def run(
     seed: int,
     output: Path,
     timings: Path,
+    origin: predictions.Software,
     part: int = 0,
     parts: int = 1,
 ) -> None:
     loaded, spent = FeatureSet.load(features), Timings()
     made = evaluate(loaded, recipe, protocol, seed, part=part, parts=parts, timings=spent)
-    predictions.save(made, output, predictions.describe(loaded, recipe, seed))
+    predictions.save(made, output, predictions.describe(loaded, recipe, seed) | origin())
     write_json(timings, spent.totals)

@@ -11,9 +11,17 @@ from harbench.features.extraction import extract
 from harbench.methods.registry import Recipe
 
 
-def run(dataset: Path, task: str, protocol: str, recipe: Recipe, seed: int, output: Path) -> None:
+def run(
+    dataset: Path,
+    task: str,
+    protocol: str,
+    recipe: Recipe,
+    seed: int,
+    output: Path,
+    origin: predictions.Software,
+) -> None:
     data = as_task(store.load(dataset), task)
     method = recipe(data.task)
     features = extract(data, method.window, method.bank, PROTOCOLS[protocol].cut, seed)
     made = evaluate(features, recipe, protocol, seed)
-    predictions.save(made, output, predictions.describe(features, recipe, seed))
+    predictions.save(made, output, predictions.describe(features, recipe, seed) | origin())

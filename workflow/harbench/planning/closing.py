@@ -1,6 +1,5 @@
 """The last lines of the terminal: the leaderboard, what went wrong, and what is missing."""
 
-import atexit
 import csv
 import sys
 import time
@@ -9,25 +8,24 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from harbench import layout
+from harbench.datasets.catalog import relabelling
 from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import PROTOCOLS, headline
 from harbench.methods.registry import Recipe
-from harbench.planning.plan import Plan
 from harbench.planning.salvage import salvage
+from harbench.planning.shown import Steps
 from harbench.reporting.method_lines import about
-
-LOCKS = Path(".snakemake/locks")
 
 
 class Closing:
     """Prints at exit, since Snakemake has more to say after its own handlers have run."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, steps: Steps) -> None:
+        self.steps, self.plan = steps, steps.plan
         self.began = time.time()
         self.ran = False
         self.lines: list[str] = []
-        atexit.register(self._print)
+        self.set_aside: list[Path] = []
 
     def started(self) -> None:
         self.began, self.ran = time.time(), True
@@ -38,7 +36,9 @@ class Closing:
     def failed(self, unmade: set[Path]) -> None:
         errors = self._said("error: ")
         try:
-            missing = [f"{r.method} on {r.task} ({r.protocol})" for r in salvage(self.plan, unmade)]
+            missing = [
+                f"{r.method} on {r.task} ({r.protocol})" for r in salvage(self.steps, unmade)
+            ]
         except (HarbenchError, OSError) as error:
             missing, errors = [], [*errors, f"error: {error}"]
         partial = [f"PARTIAL: the report lacks {', '.join(missing)}."] if missing else []
@@ -65,7 +65,7 @@ class Closing:
     def _warnings(self) -> list[str]:
         from harbench.datasets import store
 
-        files = dict.fromkeys(self.plan.dataset(task) for task in self.plan.tasks)
+        files = dict.fromkeys(layout.dataset(relabelling(task).dataset) for task in self.plan.tasks)
         return [
             f"WARNING: {w}" for file in files if file.exists() for w in store.load(file).warnings
         ]
@@ -78,16 +78,19 @@ class Closing:
             lines += [f"{mark}{text.strip()} (log: {file})"] if found else []
         return lines
 
-    def _print(self) -> None:
+    def print(self, locked_out: bool) -> None:
         # `unreached` is known only if a target needed it.
         unreached = vars(self.plan).get("unreached", {})
         missing = [f"LEFT OUT: {reason}" for reason in unreached.values() if reason]
-        if self.plan.mode() == "run" and not self.ran and any(LOCKS.glob("*.lock")):
+        if locked_out:
             missing.append(
-                "This folder is locked by a run that is still going, or that was killed. If none "
-                "is going, add --unlock to this command once, then run it again without."
+                "This folder is locked by a run that is still going, or whose end cannot be proved "
+                "from here. If neither it nor any job of it is going, add --unlock to this "
+                "command once, then run it again without."
             )
-        if lines := [*self.lines, *missing]:
+        gone = ", ".join(str(file) for file in dict.fromkeys(self.set_aside) if not file.exists())
+        moved = [f"OUT OF DATE, so moved to {layout.OUTDATED}: {gone}"] if gone else []
+        if lines := [*moved, *self.lines, *missing]:
             print("", *lines, sep="\n", file=sys.stderr)
 
 

@@ -2,8 +2,9 @@
 
 import inspect
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,25 @@ from harbench.papers.catalog import PAPERS
 from harbench.planning.schema import checked, schema
 
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
+
+
+class Recipes(Mapping[str, Recipe]):
+    """Each is checked when it is first used, so a broken one stops only the runs that name it."""
+
+    def __init__(self, makers: Mapping[str, Callable[[], Recipe]]) -> None:
+        self._makers = {name: cache(make) for name, make in makers.items()}
+
+    def __getitem__(self, name: str) -> Recipe:
+        return self._makers[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._makers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._makers)
+
+    def __len__(self) -> int:
+        return len(self._makers)
 
 
 @dataclass(frozen=True)
@@ -60,7 +80,7 @@ def read_config(extra: Path | None = None) -> Config:
     values: dict[str, Any] = {}
     for file in [*map(Path, config_files()), *filter(None, [extra])]:
         values = _laid_over(values, read_file(file))
-    return load_config(values)
+    return _config(values)
 
 
 def read_file(file: Path) -> dict[str, Any]:
@@ -80,6 +100,14 @@ def _laid_over(under: Any, over: Any) -> Any:
 
 
 def load_config(given: Mapping[str, Any]) -> Config:
+    """With the methods of its run built once, so that a mistake shows before anything runs."""
+    config = _config(given)
+    for name in config.methods:
+        config.recipes[name]
+    return config
+
+
+def _config(given: Mapping[str, Any]) -> Config:
     values = checked(given, schema("config"), "config")
     own = values["datasets"]
     _refuse_taken(values, "datasets", [*TASKS, *PUBLIC])
@@ -111,15 +139,21 @@ def _names(
     return tuple(dict.fromkeys(names))
 
 
-def _recipes(values: Mapping[str, Any]) -> dict[str, Recipe]:
-    recipes = {name: Recipe.named(name) for name in REGISTERED}
+def _recipes(values: Mapping[str, Any]) -> Recipes:
+    own, settings = values["own_methods"], values["settings"]
     _refuse_taken(values, "own_methods", RESERVED)
-    for name, entry in values["own_methods"].items():
-        recipes[name] = _own_recipe(dict(entry), f"config: own_methods: {name}")
-    for name, settings in values["settings"].items():
+
+    def make(name: str) -> Recipe:
+        place = f"config: own_methods: {name}"
+        recipe = _own_recipe(dict(own[name]), place) if name in own else Recipe.named(name)
+        return with_settings(recipe, settings.get(name, {}), f"config: settings: {name}")
+
+    recipes = Recipes({name: partial(make, name) for name in (*REGISTERED, *own)})
+    for name in settings:
         if name not in recipes:
             raise unknown("method", name, recipes, "config: settings")
-        recipes[name] = with_settings(recipes[name], settings, f"config: settings: {name}")
+        if name not in own:
+            recipes[name]
     return recipes
 
 

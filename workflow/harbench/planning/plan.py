@@ -1,28 +1,25 @@
-"""From a configuration to the files that the workflow must make."""
+"""From a configuration to what a run covers: its tasks, runs and claims."""
 
 import re
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cached_property
 from itertools import product
-from pathlib import Path
 from typing import Any, Literal
 
 from harbench import layout
 from harbench.datasets import download
 from harbench.datasets.catalog import DOWNLOADED, relabelling
-from harbench.datasets.own.files import study_files
-from harbench.evaluation.protocols import PROTOCOLS
 from harbench.layout import Run
 from harbench.messages import to_terminal
-from harbench.papers.catalog import paper
 from harbench.papers.claims import CLAIMS
 from harbench.planning.config import Config
-from harbench.planning.sources import method_code
 from harbench.reporting.method_lines import about
 
-Mode = Literal["run", "dry", "inspect"]
+Mode = Literal["run", "dry", "inspect", "job"]
+"""A "job" is one of a cluster's, which comes after the run has fetched all that it could."""
+NO_BEARING = ("download", "fold_jobs", "verify")
+"""Config keys that change no result, and that the report therefore leaves out."""
 
 
 def one_of(names: Iterable[str]) -> str:
@@ -39,9 +36,10 @@ class Plan:
         self.config = config
         self.mode = mode
         self.asked = asked
-        self.own_files = {
-            name: study_files(entry) for name, entry in config.section("datasets").items()
-        }
+
+    def aimed_at(self, targets: Iterable[str]) -> "Plan":
+        """The plan for these targets, with the datasets that are at hand."""
+        return Plan(self.config, lambda: "job", lambda: targets)
 
     @property
     def targets(self) -> set[str]:
@@ -66,20 +64,12 @@ class Plan:
         absent = [name for name in DOWNLOADED if name in wanted and not download.at_hand(name)]
         if self.mode() != "run":
             return {name: "" for name in absent if not self._expected(name)}
-        with to_terminal(), ThreadPoolExecutor() as pool:
-            reasons = dict(zip(absent, pool.map(self._fetch, absent), strict=True))
-        return {name: reason for name, reason in reasons.items() if reason}
-
-    def _fetch(self, name: str) -> str:
-        try:
-            download.obtain(name, download.Patience(**self.config.section("download")))
-        except download.UnavailableError as error:
-            return str(error)
-        return ""
+        with to_terminal():
+            return download.obtain_all(absent, download.Patience(**self.config.section("download")))
 
     def _expected(self, name: str) -> bool:
         """Whether a real run would probably get a dataset, judged without the network."""
-        if self.mode() == "inspect" and layout.REPORT.exists():
+        if self.mode() == "job" or (self.mode() == "inspect" and layout.REPORT.exists()):
             return False
         return any(isinstance(each, str) or each.is_file() for each in download.sources(name))
 
@@ -98,61 +88,22 @@ class Plan:
     def audit_runs(self) -> list[Run]:
         return self._runs(("loso", "loso_aligned", "random"))
 
-    def seed_results(self) -> list[Path]:
-        others = [seed for seed in self.config.seeds if seed != self.config.seed]
-        return [*self.results(self.runs), *(run.repeated(s) for run in self.runs for s in others)]
-
-    def timings(self) -> list[Path]:
-        banks = (layout.feature_timings(t, PROTOCOLS[p].cut, m) for t, p, m in self.runs)
-        return [*dict.fromkeys(banks), *(run.timings for run in self.runs)]
-
     @property
     def claims(self) -> list[int]:
         """The claims of the papers asked for, and those whose method and dataset are in the run."""
         of_papers = {"papers", str(layout.PAPERS_INDEX)}
         papers = self.config.papers if self.targets & of_papers else ()
         tasks = self.tasks if self.targets - of_papers else []
-        datasets = {self.dataset(task) for task in tasks}
+        datasets = {relabelling(task).dataset for task in tasks}
         return [
             at
             for at, claim in enumerate(CLAIMS)
             if claim.paper in papers
-            or (claim.paper in self.config.methods and self.dataset(claim.task) in datasets)
+            or (claim.paper in self.config.methods and relabelling(claim.task).dataset in datasets)
         ]
 
     def claim_runs(self) -> list[Run]:
         return [run for at in self.claims for run in CLAIMS[at].runs]
-
-    def claim_results(self, claims: list[int]) -> list[Path]:
-        findings = [each.result for at in claims for each in CLAIMS[at].experiments]
-        runs = [run for at in claims for run in CLAIMS[at].runs]
-        return list(dict.fromkeys([*self.results(runs), *findings]))
-
-    def paper_results(self, name: str) -> list[Path]:
-        needed = paper(name)
-        datasets = dict.fromkeys(self.dataset(each.task) for each in needed.all_experiments)
-        findings = [each.result for each in needed.all_experiments]
-        return [*datasets, *findings, *self.results(needed.all_runs)]
-
-    def archive(self, name: str) -> list[Path]:
-        """Nothing for `watch`, which each job's own environment holds."""
-        if name not in DOWNLOADED:
-            return []
-        return [download.users_copy(name) or layout.download(name)]
-
-    def dataset(self, task: str) -> Path:
-        return layout.dataset(relabelling(task).dataset)
-
-    def results(self, runs: list[Run]) -> list[Path]:
-        """All that scoring these runs reads."""
-        datasets = dict.fromkeys(self.dataset(run.task) for run in runs)
-        return [*datasets, *(run.predictions for run in runs)]
-
-    def recipe(self, method: str) -> dict[str, Any]:
-        return asdict(self.config.recipes[method])
-
-    def method_code(self, job: str, method: str) -> list[Path]:
-        return method_code(self.config.recipes[method], job)
 
     def study(self, task: str | None = None) -> dict[str, Any]:
         """What the tables and figures are about: everything, or one task."""
@@ -160,10 +111,6 @@ class Plan:
             "runs": [run for run in self.runs if task in (None, run.task)],
             "seed": self.config.seed,
         }
-
-    def salvaged(self) -> list[Path]:
-        """Newer than any table or figure that was written after a failure."""
-        return [layout.SALVAGED] if layout.SALVAGED.exists() else []
 
     @property
     def reference_tables(self) -> list[str]:
@@ -180,14 +127,16 @@ class Plan:
             "folder": self.config.section("verify")["reference"],
             "tolerance": self.config.section("verify")["tolerance"],
             "tables": self.reference_tables,
-            "recipes": {method: self.recipe(method) for method in self.config.methods},
+            "recipes": {
+                method: asdict(self.config.recipes[method]) for method in self.config.methods
+            },
             "claims": self.claims,
         }
 
     def contents(self) -> dict[str, Any]:
         """What else the report shows."""
         return {
-            "config": self.config.values,
+            "config": {k: v for k, v in self.config.values.items() if k not in NO_BEARING},
             "unreached": list(self.unreached),
             "selection": self.tasks if self.config.section("selection")["run"] else [],
             "methods": {

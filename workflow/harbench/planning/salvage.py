@@ -1,24 +1,24 @@
 """After a failure, the tables and the report of the methods that did finish."""
 
-import time
 from pathlib import Path
 
 from harbench import layout
-from harbench.files import write_text
 from harbench.layout import Run
-from harbench.planning.plan import Plan
+from harbench.planning.shown import Steps
 
 
-def salvage(plan: Plan, unmade: set[Path]) -> list[Run]:
+def salvage(steps: Steps, unmade: set[Path]) -> list[Run]:
     """Write them where they usually are, marked as partial. Returns the runs that are missing.
 
     `unmade` is what the workflow meant to make and did not; an older file there is out of date.
+    No record vouches for what is written here, so the next run makes it anew.
     """
+    plan = steps.plan
     if layout.REPORT not in unmade:
         return []
     failed = [run for run in plan.runs if run.predictions in unmade]
     runs = [run for run in plan.runs if run not in failed]
-    claims = [at for at in plan.claims if unmade.isdisjoint(plan.claim_results([at]))]
+    claims = [at for at in plan.claims if unmade.isdisjoint(n.file for n in steps.of_claim(at))]
     if not runs or (not failed and claims == plan.claims):
         return []
 
@@ -33,13 +33,9 @@ def salvage(plan: Plan, unmade: set[Path]) -> list[Run]:
     failed += dict.fromkeys(
         run for run in plan.claim_runs() if run.predictions in unmade and run not in failed
     )
-    try:
-        scores.run(study)
-        claims_job.run(claims, study.seed)
-        task_figures.run(study)
-        overview.run(study, layout.OVERVIEW_FIGURES)
-        report.run(study, Contents(**contents, failed=failed))
-    finally:
-        # These rules take this file as an input, so the next run does not take them for done.
-        write_text(layout.SALVAGED, f"{time.time()}\n")
+    scores.run(study)
+    claims_job.run(claims, study.seed)
+    task_figures.run(study)
+    overview.run(study, layout.OVERVIEW_FIGURES)
+    report.run(study, Contents(**contents, failed=failed))
     return failed

@@ -1,8 +1,5 @@
-"""The source files that a job runs.
-
-Editing an imported module does not make Snakemake rerun a rule, but editing an input does. So
-each rule lists exactly the modules that it imports, and an edit reruns only what it can change.
-"""
+"""The source files and the libraries that a job runs, so that a change reruns only what it can
+affect."""
 
 import ast
 from collections.abc import Iterator
@@ -10,13 +7,26 @@ from functools import cache
 from pathlib import Path
 
 from harbench import layout
-from harbench.methods.registry import Recipe
+
+LIBRARIES = {
+    "numpy": "numpy",
+    "scipy": "scipy numpy",
+    "sklearn": "scikit-learn scipy numpy",
+    "xgboost": "xgboost xgboost-cpu numpy",
+    "numba": "numba llvmlite numpy",
+    "pandas": "pandas pyarrow numpy",
+    "pyarrow": "pyarrow",
+    "matplotlib": "matplotlib numpy",
+    "jinja2": "jinja2",
+}
+"""Under the name that is imported, the packages whose versions can change a result."""
 
 
+@cache
 def code(*modules: str) -> list[Path]:
     """The files of these modules of the package, and of all that they import from it."""
     found: set[Path] = set()
-    waiting = [_file(module) for module in modules]
+    waiting = [_file(f"harbench.{module}") for module in modules]
     while waiting:
         if (file := waiting.pop()) and file not in found:
             found.add(file)
@@ -24,22 +34,23 @@ def code(*modules: str) -> list[Path]:
     return sorted(found)
 
 
-def method_code(recipe: Recipe, *modules: str) -> list[Path]:
-    """Those of a method, with these modules. A user's may use any part that `composed` does."""
-    if recipe.file:
-        return [recipe.file, *code(*modules, "methods.composed")]
-    return code(*modules, f"methods.{recipe.source}")
+def libraries(files: list[Path]) -> set[str]:
+    imported = {module.partition(".")[0] for file in files for module in _imports(file)}
+    return {"python", *(each for name in imported for each in LIBRARIES.get(name, "").split())}
 
 
+@cache
 def _file(module: str) -> Path | None:
-    stem = layout.PACKAGE.joinpath(*module.split("."))
+    package, *parts = module.split(".")
+    if package != "harbench" or not parts:
+        return None
+    stem = layout.PACKAGE.joinpath(*parts)
     return next((f for f in (stem.with_suffix(".py"), stem / "__init__.py") if f.is_file()), None)
 
 
 @cache
 def _imports(file: Path) -> list[str]:
-    modules = _imported(ast.parse(file.read_bytes(), str(file)))
-    return [each.removeprefix("harbench.") for each in modules if each.startswith("harbench.")]
+    return list(_imported(ast.parse(file.read_bytes(), str(file))))
 
 
 def _imported(node: ast.AST) -> Iterator[str]:
@@ -50,4 +61,5 @@ def _imported(node: ast.AST) -> Iterator[str]:
         yield from (alias.name for alias in node.names)
     elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
-            yield from _imported(child)
+            if not isinstance(child, ast.expr):
+                yield from _imported(child)

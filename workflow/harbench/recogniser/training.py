@@ -12,9 +12,10 @@ from harbench.evaluation import folds, predictions
 from harbench.evaluation.scores import confusions
 from harbench.features.extraction import FeatureSet, extract
 from harbench.methods.registry import Recipe
+from harbench.provenance.records import Ledger
 from harbench.recogniser.familiarity import KEPT_WINDOWS, Glance
 from harbench.recogniser.model import Model
-from harbench.versions import versions
+from harbench.versions import installed, versions
 
 
 def fit(data: TaskData, name: str, recipe: Recipe, seed: int = 0, evaluate: bool = False) -> Model:
@@ -51,7 +52,11 @@ def fit(data: TaskData, name: str, recipe: Recipe, seed: int = 0, evaluate: bool
 
 def _stored_loso(features: FeatureSet, name: str, recipe: Recipe, seed: int) -> pd.DataFrame | None:
     """The workflow's predictions, if it made them from the same data, code, settings and seed."""
-    path = layout.Run(features.task.name, "loso", name).predictions
-    if path.is_file() and predictions.origin(path) == predictions.describe(features, recipe, seed):
-        return predictions.load(path)
-    return None
+    run = layout.Run(features.task.name, "loso", name)
+    reasons = (Ledger().why_changed("/".join((job, *run))) for job in ("predict", "merge"))
+    if all(reasons):
+        return None
+    origin = predictions.origin(run.predictions)
+    libraries = {"libraries": {each: installed(each) for each in origin["libraries"]}}
+    wanted = predictions.describe(features, recipe, seed) | libraries
+    return predictions.load(run.predictions) if origin | wanted == origin else None

@@ -31,6 +31,7 @@ class Contents:
     unreached: list[str]
     selection: list[str]
     methods: dict[str, dict[str, str]]
+    seeds: bool = False
     failed: Sequence[Run] = ()
 
 
@@ -68,7 +69,7 @@ def write_report(study: Study, contents: Contents) -> None:
         ranks=ranks,
         sentences=sentences + findings.of_claims(claims),
         limits={name: about["limit"] for name, about in contents.methods.items()},
-        spread=spread(study),
+        spread=spread(contents.seeds),
         picked=_table("selection_features") if contents.selection else None,
         TOP=TOP,
         cost=read_table(layout.table("cost", layout.COST)[0]),

@@ -21,6 +21,7 @@ class Study:
     seed: int = 0
     _data: dict[str, TaskData] = field(default_factory=dict, init=False)
     _confusions: dict[Run, dict[bool, Confusions]] = field(default_factory=dict, init=False)
+    _libraries: dict[str, str] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self.runs = [Run(*run) for run in self.runs]
@@ -50,8 +51,14 @@ class Study:
         """Whether the task's changes of activity were recorded, or made by joining recordings."""
         return sequence_kind(self.data(task).dataset.recordings)
 
-    def predictions(self, run: Run) -> pd.DataFrame:
-        return predictions.load(run.predictions)
+    def predictions(self, run: Run, seed: int | None = None) -> pd.DataFrame:
+        """Refused unless made from this data, by this seed, and with the others' libraries."""
+        seed = self.seed if seed is None else seed
+        file = run.predictions if seed == self.seed else run.repeated(seed)
+        made, data = predictions.load(file), self.data(run.task).dataset.fingerprint
+        predictions.require_origin(file, {"data": data, "seed": seed, "libraries": self._libraries})
+        self._libraries |= predictions.origin(file).get("libraries", {})
+        return made
 
     def confusions(self, run: Run, smoothed: bool = True) -> Confusions:
         if run not in self._confusions:

@@ -16,8 +16,8 @@ from harbench.datasets.own.sheets import read_sheet, spellings
 from harbench.datasets.own.text import Warn, tidy
 from harbench.errors import HarbenchError, unknown
 
-_SCHEMA = layout.WORKFLOW / "workflow" / "schemas" / "samples.schema.yaml"
-_COLUMNS = yaml.safe_load(_SCHEMA.read_bytes())["properties"]
+SCHEMA = layout.WORKFLOW / "workflow" / "schemas" / "samples.schema.yaml"
+_COLUMNS = yaml.safe_load(SCHEMA.read_bytes())["properties"]
 SHEET_COLUMNS = spellings(**{key: " ".join(c.get("x-also", ())) for key, c in _COLUMNS.items()})
 LABEL_TIMES = _COLUMNS["label_time"]["enum"]
 

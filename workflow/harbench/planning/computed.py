@@ -1,0 +1,155 @@
+"""The steps that compute: from a dataset's files to predictions. Each is a rule of that name."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from harbench import layout
+from harbench.datasets import download
+from harbench.datasets.catalog import DOWNLOADED, PUBLIC, relabelling
+from harbench.datasets.own.files import SCHEMA, study_files
+from harbench.evaluation.protocols import PROTOCOLS
+from harbench.layout import Run
+from harbench.papers.catalog import PUBLISHED
+from harbench.papers.measures import Experiment
+from harbench.planning.config import Config
+from harbench.planning.step import Need, Step
+
+P = ParamSpec("P")
+S = TypeVar("S", bound="Computed")
+
+
+def once(method: Callable[Concatenate[S, P], Step]) -> Callable[Concatenate[S, P], Step]:
+    @wraps(method)
+    def remembered(self: S, /, *arguments: P.args, **named: P.kwargs) -> Step:
+        key = (method.__name__, *arguments, *named.values())
+        if key not in self.known:
+            self.known[key] = method(self, *arguments, **named)
+        return self.known[key]
+
+    return remembered
+
+
+class Computed:
+    """A step's arguments are its rule's wildcards. A sheet is read only if a step needs it."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.parts = int(config.values["fold_jobs"])
+        self.known: dict[tuple[Any, ...], Step] = {}
+
+    @once
+    def read_public(self, dataset: str) -> Step:
+        """`watch` has no archive: each job's own environment holds it."""
+        output, downloaded = layout.dataset(dataset), dataset in DOWNLOADED
+        archive = [download.users_copy(dataset) or layout.download(dataset)] if downloaded else []
+        settings = {"name": dataset, "archive": archive, "output": output}
+        held_by = [] if downloaded else ["seglearn"]
+        name = f"read/{dataset}"
+        return Step(name, "read_public", settings, [output], sources=archive, libraries=held_by)
+
+    @once
+    def simulate(self) -> Step:
+        output = layout.dataset("simulated")
+        settings = {"cohort": self.config.section("simulated"), "output": output}
+        return Step("read/simulated", "simulate", settings, [output])
+
+    @once
+    def read_own(self, dataset: str) -> Step:
+        output, entry = layout.dataset(dataset), self.config.section("datasets")[dataset]
+        settings, files = {"name": dataset, "entry": entry, "output": output}, study_files(entry)
+        name = f"read/{dataset}"
+        return Step(name, "read_own", settings, [output], sources=files, files=[SCHEMA])
+
+    def data(self, task: str) -> Need:
+        if (name := relabelling(task).dataset) == "simulated":
+            return self.simulate().main
+        return (self.read_public if name in PUBLIC else self.read_own)(name).main
+
+    def _of_method(
+        self, name: str, method: str, settings: dict[str, Any], outputs: list[Path], need: Need
+    ) -> Step:
+        """A user's method may use any part that `composed` does."""
+        recipe = self.config.recipes[method]
+        source = "composed" if recipe.file else recipe.source
+        folder = recipe.file.parent if recipe.file else Path()
+        return Step(
+            name,
+            name.partition("/")[0],
+            {"recipe": vars(recipe), "seed": self.config.seed} | settings,
+            outputs,
+            [need],
+            modules=[f"methods.{source}"],
+            own_code=folder if source == "composed" else None,
+        )
+
+    @once
+    def features(self, task: str, cut: str, method: str) -> Step:
+        data, where = self.data(task), (task, cut, method)
+        outputs = {"output": layout.features(*where), "timings": layout.feature_timings(*where)}
+        settings = {"dataset": data.file, "task": task, "cut": cut} | outputs
+        name = f"features/{task}/{cut}/{method}"
+        return self._of_method(name, method, settings, list(outputs.values()), data)
+
+    @once
+    def predict(self, task: str, protocol: str, method: str, part: int | str = 0) -> Step:
+        run, features = Run(task, protocol, method), self.features_of(Run(task, protocol, method))
+        name, outputs = f"predict/{task}/{protocol}/{method}", [run.predictions, run.timings]
+        if self.parts > 1:
+            name, outputs = f"{name}.{part}", run.part(part, self.parts)
+        settings = {"features": features.main.file, "protocol": protocol, "part": int(part)}
+        settings |= {"parts": self.parts, "output": outputs[0], "timings": outputs[1]}
+        return self._of_method(name, method, settings, outputs, features.main)
+
+    @once
+    def merge(self, task: str, protocol: str, method: str) -> Step:
+        run = Run(task, protocol, method)
+        parts = [self.predict(*run, str(part)) for part in range(self.parts)]
+        settings = {
+            "parts": [each.outputs[0] for each in parts],
+            "part_timings": [each.outputs[1] for each in parts],
+            "output": run.predictions,
+            "timings": run.timings,
+        }
+        outputs, needs = [run.predictions, run.timings], [n for each in parts for n in each.all]
+        return Step(f"merge/{task}/{protocol}/{method}", "merge", settings, outputs, needs)
+
+    def features_of(self, run: Run) -> Step:
+        return self.features(run.task, PROTOCOLS[run.protocol].cut, run.method)
+
+    def trained(self, run: Run) -> Step:
+        return self.merge(*run) if self.parts > 1 else self.predict(*run)
+
+    def results(self, runs: Iterable[Run]) -> list[Need]:
+        """All that scoring these runs reads."""
+        return [need for run in runs for need in (self.data(run.task), self.trained(run).main)]
+
+    @once
+    def repeat(self, seed: str, task: str, protocol: str, method: str) -> Step:
+        data, output = self.data(task), Run(task, protocol, method).repeated(seed)
+        settings = {"dataset": data.file, "task": task, "protocol": protocol}
+        settings |= {"seed": int(seed), "output": output}
+        name = f"repeat/{seed}/{task}/{protocol}/{method}"
+        return self._of_method(name, method, settings, [output], data)
+
+    @once
+    def experiment(self, paper: str, name: str, task: str) -> Step:
+        data = self.data(task)
+        options = {"seed": self.config.seed, "grid": self.config.values["paper_grid"]}
+        return Step(
+            f"experiment/{paper}/{task}/{name}",
+            "experiment",
+            {"paper": paper, "name": name, "task": task, "dataset": data.file, "options": options},
+            [Experiment(paper, name, task).result],
+            [data],
+            modules=[f"papers.{paper}.experiments", f"methods.{paper}"],
+            files=[PUBLISHED],
+        )
+
+    @once
+    def selection(self, task: str) -> Step:
+        data, output = self.data(task), layout.selection(task)
+        settings = {"dataset": data.file, "task": task, "ks": self.config.section("selection")["k"]}
+        settings |= {"seed": self.config.seed, "output": output}
+        return Step(f"selection/{task}", "selection", settings, [output], [data])

@@ -1,0 +1,137 @@
+"""The steps that show: tables, figures and pages. Each is a rule of that name."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from harbench import layout
+from harbench.papers import catalog
+from harbench.papers.catalog import PUBLISHED
+from harbench.papers.claims import CLAIMS
+from harbench.planning.computed import Computed, once
+from harbench.planning.plan import Plan
+from harbench.planning.step import Need, Step
+
+
+def _tables(names: Iterable[str]) -> list[Path]:
+    return [file for name in names for file in layout.table(name)]
+
+
+class Steps(Computed):
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan.config)
+        self.plan = plan
+
+    @once
+    def scores(self) -> Step:
+        settings, needs = {"study": self.plan.study()}, self.results(self.plan.runs)
+        return Step("scores", "scores", settings, _tables(layout.SCORE_TABLES), needs)
+
+    @once
+    def audit(self) -> Step:
+        study = {"runs": self.plan.audit_runs, "seed": self.config.seed}
+        outputs = [*layout.table("audit"), *layout.figure("audit")]
+        return Step("audit", "audit", {"study": study}, outputs, self.results(self.plan.audit_runs))
+
+    @once
+    def seeds_table(self) -> Step:
+        others = [str(seed) for seed in self.config.seeds if seed != self.config.seed]
+        repeats = [self.repeat(seed, *run).main for run in self.plan.runs for seed in others]
+        settings = {"study": self.plan.study(), "seeds": self.config.seeds}
+        needs = [*self.results(self.plan.runs), *repeats]
+        return Step("seeds", "seeds", settings, layout.table("seeds"), needs)
+
+    @once
+    def selection_tables(self) -> Step:
+        settings = {"tasks": self.plan.tasks, "figures": layout.SELECTION_FIGURES}
+        outputs = [*_tables(layout.SELECTION_TABLES), layout.SELECTION_FIGURES]
+        needs = [self.selection(task).main for task in self.plan.tasks]
+        return Step("selection_tables", "selection_tables", settings, outputs, needs)
+
+    def of_claim(self, at: int) -> list[Need]:
+        findings = [self.experiment(*each).main for each in CLAIMS[at].experiments]
+        return [*self.results(CLAIMS[at].runs), *findings]
+
+    @once
+    def claims(self) -> Step:
+        settings = {"measured": self.plan.claims, "seed": self.config.seed}
+        needs = [need for at in self.plan.claims for need in self.of_claim(at)]
+        return Step("claims", "claims", settings, layout.table("claims"), needs, files=[PUBLISHED])
+
+    @once
+    def exhibits(self, paper: str) -> Step:
+        shown, output = catalog.paper(paper), layout.paper(paper)
+        needs = [self.data(each.task) for each in shown.all_experiments]
+        needs += [self.experiment(*each).main for each in shown.all_experiments]
+        return Step(
+            f"exhibits/{paper}",
+            "exhibits",
+            {"paper": paper, "output": output, "seed": self.config.seed},
+            [output],
+            [*needs, *self.results(shown.all_runs)],
+            modules=[f"papers.{paper}.exhibits"],
+            files=[PUBLISHED],
+        )
+
+    @once
+    def papers_index(self) -> Step:
+        return Step(
+            "papers_index",
+            "papers_index",
+            {"papers": self.config.papers},
+            [layout.PAPERS_INDEX],
+            [*(self.exhibits(name).main for name in self.config.papers), self.claims().main],
+            files=[PUBLISHED, *layout.TEMPLATES],
+        )
+
+    @once
+    def task_figures(self, task: str) -> Step:
+        study = self.plan.study(task)
+        outputs, needs = [layout.task_figures(task)], self.results(study["runs"])
+        return Step(f"figures/{task}", "task_figures", {"study": study}, outputs, needs)
+
+    @once
+    def overview(self) -> Step:
+        timed = (s for run in self.plan.runs for s in (self.features_of(run), self.trained(run)))
+        return Step(
+            "overview",
+            "overview",
+            {"study": self.plan.study(), "figures": layout.OVERVIEW_FIGURES},
+            [layout.OVERVIEW_FIGURES, layout.COST],
+            [*self.scores().all, *(step.all[1] for step in timed), *self._data()],
+        )
+
+    @once
+    def report(self, with_seeds: bool) -> Step:
+        contents = self.plan.contents() | {"seeds": with_seeds}
+        steps = [self.scores(), self.claims(), self.overview()]
+        steps += map(self.task_figures, self.plan.tasks)
+        if contents["selection"]:
+            steps += [self.selection_tables(), *map(self.selection, self.plan.tasks)]
+        if with_seeds:
+            steps.append(self.seeds_table())
+        return Step(
+            "report",
+            "report",
+            {"study": self.plan.study(), "contents": contents},
+            [layout.REPORT],
+            [*(need for step in steps for need in step.all), *self._data()],
+            files=[PUBLISHED, *layout.TEMPLATES],
+        )
+
+    def _data(self) -> list[Need]:
+        return [self.data(task) for task in self.plan.tasks]
+
+    def _of_reference(self, job: str, *further: Need) -> Step:
+        steps = [self.scores(), self.claims()]
+        if self.config.section("selection")["run"]:
+            steps.append(self.selection_tables())
+        needs = [*(need for step in steps for need in step.all), *self._data(), *further]
+        return Step(job, job, {"study": self.plan.study(), "scope": self.plan.scope()}, [], needs)
+
+    @once
+    def verify(self) -> Step:
+        return self._of_reference("verify")
+
+    @once
+    def reference(self) -> Step:
+        return self._of_reference("reference", self.overview().main)

@@ -1,0 +1,79 @@
+"""One job of the workflow, with everything that its results depend on."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harbench.planning import sources
+from harbench.provenance import digests
+from harbench.provenance.records import Order
+
+_of_source = cache(digests.of_file)
+
+
+class Need(NamedTuple):
+    step: "Step"
+    file: Path
+
+
+@dataclass(eq=False)
+class Step:
+    """`settings` are the arguments of the job's `run`: no other way leads from the config to it.
+
+    `modules` are those that the job imports by name, `files` the package's other files that it
+    reads, and `libraries` those that no import shows. `Order` explains the rest.
+    """
+
+    name: str
+    job: str
+    settings: dict[str, Any]
+    outputs: Sequence[Path]
+    needs: Sequence[Need] = ()
+    sources: Sequence[Path] = ()
+    modules: Sequence[str] = ()
+    files: Sequence[Path] = ()
+    libraries: Sequence[str] = ()
+    own_code: Path | None = None
+    _order: Order | None = field(default=None, init=False)
+
+    @property
+    def main(self) -> Need:
+        return Need(self, self.outputs[0])
+
+    @property
+    def all(self) -> list[Need]:
+        return [Need(self, file) for file in self.outputs]
+
+    @property
+    def inputs(self) -> list[Path]:
+        return list(dict.fromkeys(need.file for need in self.needs))
+
+    def order(self, version: Callable[[str], str]) -> Order:
+        if self._order is None:
+            code = sources.code(f"jobs.{self.job}", *self.modules)
+            libraries = sorted({*sources.libraries(code), *self.libraries})
+            made_from = {
+                "settings": json.loads(json.dumps(self.settings, default=str)),
+                "code": digests.of_value([_of_source(file) for file in (*code, *self.files)]),
+                "libraries": {name: version(name) for name in libraries if version(name)},
+            }
+            needs: dict[str, tuple[str, list[str]]] = {}
+            for step, file in dict.fromkeys(self.needs):
+                needs.setdefault(step.name, (step.order(version).planned, []))[1].append(str(file))
+            given, outputs = list(map(str, self.sources)), list(map(str, self.outputs))
+            planned = digests.of_value([self.job, made_from, needs, given, outputs])
+            own_code = None if self.own_code is None else str(self.own_code)
+            self._order = Order(self.name, planned, made_from, needs, given, outputs, own_code)
+        return self._order
+
+
+def flags(settings: dict[str, Any]) -> list[str]:
+    """As a job reads them: paths, text and integers are plain, and anything else is JSON."""
+    plain = (Path, str, int)
+    return [
+        f"--{name}={value if isinstance(value, plain) else json.dumps(value, default=str)}"
+        for name, value in settings.items()
+    ]

@@ -1,0 +1,1 @@
+"""What made each stored result, and whether it is still what would be made now."""
