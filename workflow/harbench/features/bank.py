@@ -44,6 +44,7 @@ class Frames:
     """(windows, 3, 3): a rotation of each window's vectors."""
     held: Array | None = None
     """The samples that each window really has: under `length` if its recording is too short."""
+    precision: type = np.float64
 
     def cut(self, *signals: str, before: int = 0, after: int = 0, step: int = 1) -> Series:
         """The windows of the signals that exist, widened by some samples on each side."""
@@ -55,7 +56,7 @@ class Frames:
         if self.held is not None:
             inside &= self.held == self.length
         index = self._padded(~inside, offsets - before)
-        values = np.empty((len(names), len(starts), len(offsets)), dtype=np.float32)
+        values = np.empty((len(names), len(starts), len(offsets)), dtype=self.precision)
         row = 0
         for each in present.values():
             rows = values[row : row + len(each)]
@@ -101,6 +102,12 @@ class Bank(ABC):
     def causal(self) -> bool:
         """True if features depend on nothing after the window, nor before `reach_seconds`."""
         return False
+
+    @property
+    def precision(self) -> type:
+        """Of the windows that `describe` gets. Features are rounded to single precision, so from
+        double they come out the same on every processor."""
+        return np.float64
 
     def window_only(self) -> "Bank":
         """This bank without its features of context, which the `arena` protocol would empty."""
@@ -184,7 +191,7 @@ def _describe(
     for at in range(0, len(starts), size):
         rows = slice(at, at + size)
         place = (starts[rows], first[rows], last[rows])
-        frames = Frames(signals, *place, length, rate_hz, padding, held=held[rows])
+        frames = Frames(signals, *place, length, rate_hz, padding, None, held[rows], bank.precision)
         features = bank.describe(frames)
         names, values = list(features), np.array(list(features.values()), dtype=np.float32)
         if not (finite := np.isfinite(values).all(axis=1)).all():

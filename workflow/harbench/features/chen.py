@@ -9,6 +9,7 @@ from scipy import fft
 from harbench.arrays import Array
 from harbench.features.bank import Bank, Frames
 from harbench.features.statistics import Features, Series, ratio
+from harbench.rounding import to_single
 from harbench.signals.filters import angle, derivative, lowpass, magnitude, median
 
 NOISE_HZ = 20
@@ -47,7 +48,7 @@ class TimeAndFrequency(Bank):
             signals[name] = axes
             signals[f"{name}Jerk"] = derivative(axes, rate_hz)
             signals[f"{name}Mag"] = magnitude(axes)[None]
-            signals[f"{name}Ang"] = angle(axes, gravity)[None]
+            signals[f"{name}Ang"] = to_single(angle(axes.astype(float), gravity.astype(float)))[None]
         return signals
 
     def describe(self, frames: Frames) -> Features:
@@ -56,7 +57,7 @@ class TimeAndFrequency(Bank):
         size, hertz = np.abs(fft.rfft(time.values)), time.frequencies_hz
         spectra = Series([f"f{name[1:]}" for name in time.names], size, time.rate_hz)
         features |= spectra.describe(*STATISTICS)
-        features |= spectra.named("max_frequency_hz", hertz[size.argmax(axis=-1)])
+        features |= spectra.named("max_frequency_hz", hertz[to_single(size).argmax(axis=-1)])
         weighted = ratio((size * hertz).sum(axis=-1), size.sum(axis=-1))
         features |= spectra.named("mean_frequency_hz", weighted)
         for low, high in pairwise(BANDS_HZ):

@@ -42,6 +42,11 @@ class House(Bank):
         one_side = CONTEXT_SECONDS * self.context + GRAVITY_SECONDS + 0.5
         return (one_side, 0.0) if self.causal else (one_side, one_side - GRAVITY_SECONDS / 2 - 0.4)
 
+    @property
+    def precision(self) -> type:
+        """The bank is wide, and its models are smooth: they do not amplify a last bit."""
+        return np.float32
+
     def window_only(self) -> Bank:
         return replace(self, context=False)
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from harbench.arrays import Array
+from harbench.rounding import to_single
 
 Features = dict[str, Array]
 """Named columns of one value per window, in a fixed order."""
@@ -199,7 +200,7 @@ class Series:
 
     @property
     def peak_frequency_hz(self) -> Array:
-        return np.asarray(self.frequencies_hz[self.amplitude.argmax(axis=-1)])
+        return np.asarray(self.frequencies_hz[to_single(self.amplitude).argmax(axis=-1)])
 
     @property
     def mean_frequency_hz(self) -> Array:
@@ -207,7 +208,7 @@ class Series:
 
     @property
     def median_frequency_hz(self) -> Array:
-        half_reached = np.cumsum(self._power_share, axis=-1) >= 0.5
+        half_reached = to_single(np.cumsum(self._power_share, axis=-1)) >= 0.5
         return np.asarray(self.frequencies_hz[half_reached.argmax(axis=-1)])
 
     @property

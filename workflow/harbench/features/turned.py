@@ -38,6 +38,10 @@ class Turned(Bank):
     def causal(self) -> bool:
         return self.bank.causal
 
+    @property
+    def precision(self) -> type:
+        return self.bank.precision
+
     def signals(self, acc: Array, gyro: Array | None, rate_hz: float) -> dict[str, Array]:
         return self.bank.signals(acc, gyro, rate_hz)
 

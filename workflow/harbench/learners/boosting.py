@@ -5,13 +5,19 @@ from typing import Self
 
 import numpy as np
 import xgboost
+from scipy.special import softmax
 
 from harbench.arrays import Array
 from harbench.learners.base import Classifier
+from harbench.rounding import to_grid, to_single
 
 
 class BoostedTrees(Classifier):
-    """Softmax gradient boosting on one thread, which keeps its sums in one order."""
+    """Softmax gradient boosting that grows the same trees on every machine.
+
+    XGBoost draws rows and columns, and takes exponentials, with the system's C++ and C libraries.
+    So the draws and the gradients are made here: rows for each tree, columns for each round.
+    """
 
     def __init__(
         self,
@@ -33,19 +39,33 @@ class BoostedTrees(Classifier):
 
     def fit(self, X: Array, y: Array) -> Self:
         X, index = self._start_fit(X, y)
+        classes, (rows, columns) = len(self.classes_), X.shape
         settings = {
             "objective": "multi:softprob",
-            "num_class": len(self.classes_),
+            "num_class": classes,
+            "base_score": 0.5,
             "max_depth": self.depth,
             "eta": self.learning_rate,
-            "subsample": self.row_share,
-            "colsample_bynode": self.column_share,
+            "colsample_bytree": self.column_share,
             "max_bin": self.bins,
-            "seed": self.random_state or 0,
             "nthread": 1,
         }
         data = xgboost.QuantileDMatrix(X, index, max_bin=self.bins, nthread=1)
-        self.trees_ = bytes(xgboost.train(settings, data, self.rounds).save_raw("ubj"))
+        booster = xgboost.Booster(settings, [data])
+        rng, truth = np.random.default_rng(self.random_state or 0), np.eye(classes)[index]
+        drawn = max(1, int(np.float32(self.column_share) * np.float32(columns)))
+        for number in range(self.rounds):
+            # Against such odds, XGBoost's own draw of columns can only be ours.
+            data.set_info(feature_weights=np.where(rng.permutation(columns) < drawn, 1e30, 0))
+            margins = booster.predict(data, output_margin=True, training=True)
+            shares = softmax(margins.reshape(rows, classes).astype(float), axis=1)
+            seen = rng.random(shares.shape) < self.row_share
+            slope, curvature = (
+                to_single(to_grid(each, 22) * seen)
+                for each in (shares - truth, 2 * shares * (1 - shares))
+            )
+            booster.boost(data, number, grad=slope, hess=curvature)
+        self.trees_ = bytes(booster.save_raw("ubj"))
         return self
 
     def predict_proba(self, X: Array) -> Array:

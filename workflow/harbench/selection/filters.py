@@ -10,13 +10,15 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from harbench.arrays import Array
+from harbench.rounding import to_single
 
 
 class Selector(SelectorMixin, BaseEstimator):
     """Keeps the `k` features of highest score, or all where there are fewer.
 
     After `fit`, `scores_` has a score per feature and `order_` lists the features best first,
-    the earlier of two equals first. A constant feature scores zero.
+    the earlier of two equals first, where equal is to single precision.
+    A constant feature scores zero.
     """
 
     def __init__(self, k: int = 10) -> None:
@@ -31,7 +33,7 @@ class Selector(SelectorMixin, BaseEstimator):
         X, y = validate_data(self, X, y, dtype=[np.float64, np.float32])
         check_classification_targets(y)
         self.scores_ = self._scores(X, np.unique(y, return_inverse=True)[1])
-        self.order_ = np.argsort(-self.scores_, kind="stable")
+        self.order_ = np.argsort(-to_single(self.scores_), kind="stable")
         return self
 
     def _get_support_mask(self) -> Array:

@@ -1,5 +1,7 @@
 """Kononenko's multi-class Relief-F."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -40,28 +42,36 @@ class ReliefF(Selector):
                 : self.n_targets
             ]
         priors = np.bincount(index) / len(index)
-        weights = _weights(
-            scaled.astype(np.float32, copy=False), index, targets, priors, self.n_neighbors
-        )
-        return np.asarray(weights / len(targets))
+        # On whole numbers, a distance is the same in whatever order a processor sums it.
+        steps = 1 << min(23, 30 - X.shape[1].bit_length())
+        scaled *= steps
+        whole = np.rint(scaled, out=scaled).astype(np.int32)
+        weights = _weights(whole, index, targets, priors, self.n_neighbors)
+        return np.asarray(weights / (steps * len(targets)))
 
 
-@njit(cache=True, fastmath=True)
+@njit(inline="always")
+def _plus_gap(total: Any, first: Any, second: Any) -> Any:
+    """Numba widens integers unless told not to, and half as many would fit in a vector."""
+    return np.int32(total + np.int32(max(first, second) - min(first, second)))
+
+
+@njit(cache=True)
 def _distances(block: Array, X: Array, out: Array) -> None:
     """From a block of targets to every row. Each row is read once for eight targets."""
     for row in range(len(X)):
         x = X[row]
         for at in range(0, len(block), 8):
-            a = b = c = d = e = f = g = h = np.float32(0)
+            a = b = c = d = e = f = g = h = np.int32(0)
             for column in range(len(x)):
-                a += abs(block[at, column] - x[column])
-                b += abs(block[at + 1, column] - x[column])
-                c += abs(block[at + 2, column] - x[column])
-                d += abs(block[at + 3, column] - x[column])
-                e += abs(block[at + 4, column] - x[column])
-                f += abs(block[at + 5, column] - x[column])
-                g += abs(block[at + 6, column] - x[column])
-                h += abs(block[at + 7, column] - x[column])
+                a = _plus_gap(a, block[at, column], x[column])
+                b = _plus_gap(b, block[at + 1, column], x[column])
+                c = _plus_gap(c, block[at + 2, column], x[column])
+                d = _plus_gap(d, block[at + 3, column], x[column])
+                e = _plus_gap(e, block[at + 4, column], x[column])
+                f = _plus_gap(f, block[at + 5, column], x[column])
+                g = _plus_gap(g, block[at + 6, column], x[column])
+                h = _plus_gap(h, block[at + 7, column], x[column])
             for offset, total in enumerate((a, b, c, d, e, f, g, h)):
                 out[at + offset, row] = total
 
@@ -70,7 +80,7 @@ def _distances(block: Array, X: Array, out: Array) -> None:
 def _nearest(distance: Array, index: Array, target: int, classes: int, neighbours: int) -> Array:
     """(classes, neighbours): each class's rows nearest to the target; -1 where it has too few."""
     rows = np.full((classes, neighbours), -1)
-    found = np.full((classes, neighbours), np.inf, dtype=np.float32)
+    found = np.full((classes, neighbours), np.iinfo(np.int32).max, dtype=np.int32)
     for row in range(len(distance)):
         label, place = index[row], neighbours - 1
         if distance[row] < found[label, place] and row != target:

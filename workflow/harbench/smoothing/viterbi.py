@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 from harbench.arrays import Array
+from harbench.rounding import to_grid
 from harbench.smoothing.base import Sequences, Smoother, Step
 
 
@@ -17,6 +18,8 @@ def transition_counts(sequences: list[Array], n_classes: int) -> Array:
 
 def viterbi(log_evidence: Array, log_transitions: Array) -> Array:
     """The likeliest path through (steps, states), from a uniform start."""
+    # Paths often tie, as shares of votes and floors repeat. With exact sums, the same one wins.
+    log_evidence, log_transitions = to_grid(log_evidence, 20), to_grid(log_transitions, 20)
     steps, states = log_evidence.shape
     came_from = np.zeros((steps, states), dtype=np.int16)
     best = log_evidence[0]
