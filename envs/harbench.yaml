@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - annotated-types==0.8.0
+      - anyascii==0.3.3
       - argparse-dataclass==2.0.0
       - attrs==26.1.0
       - certifi==2026.10.19.post1
@@ -50,6 +51,7 @@ dependencies:
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - pydantic-core==2.50.5
+      - pygments==2.21.0
       - pyparsing==3.3.4
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - python-dateutil==4.0.0

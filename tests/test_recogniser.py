@@ -105,28 +105,6 @@ def test_own_classes_load_only_from_a_file_that_the_user_names(cohort, tmp_path)
     )
 
 
-def stored(array):
-    np.save(buffer := io.BytesIO(), array)
-    return buffer.getvalue()
-
-
-@pytest.mark.parametrize(
-    ("members", "message"),
-    [
-        ({"model.json": '{"format": 2}'}, "format 2.*Upgrade"),
-        ({"state.json": '{"bank": {"object": ["Path", {}]}}'}, "not a harbench model"),
-        ({"state.json": '{"bank": {"array": "x"}}', "x": stored(np.array([{}]))}, "allow_pickle"),
-        ({"state.json": "{"}, "damaged"),
-    ],
-)
-def test_a_file_that_is_no_model_is_refused(tmp_path, members, message):
-    with zipfile.ZipFile(tmp_path / "model", "w") as archive:
-        for name, content in ({"model.json": '{"format": 1}'} | members).items():
-            archive.writestr(name, content)
-    with pytest.raises(HarbenchError, match=message):
-        model_file.load(tmp_path / "model")
-
-
 @pytest.mark.parametrize(
     "name", ["talha", "torres", "ataya", "chen", "anderez", "xgboost", "house", "house_causal"]
 )

@@ -48,6 +48,7 @@ def _warn(message: str) -> None:
 def _file(model: "Model", args: argparse.Namespace) -> None:
     from harbench.datasets.own.signal import read_signal
     from harbench.recogniser import timeline
+    from harbench.recogniser.model_file import damage_named
     from harbench.recogniser.offline import recognise
 
     signal = read_signal(args.file, reading.options(args), model.task.rate_hz, args.gyroscope)
@@ -55,7 +56,9 @@ def _file(model: "Model", args: argparse.Namespace) -> None:
     for message in (*signal.warnings, *model.mismatches(signal.source_rate_hz, signal.has_gravity)):
         _warn(message)
     folder = args.output or Path(f"{args.file.stem}_activity")
-    totals = timeline.write(recognise(model, signal.pieces, _warn), model.task.classes, folder)
+    with damage_named(f"{args.model} failed on this signal, so perhaps "):
+        labels = recognise(model, signal.pieces, _warn)
+    totals = timeline.write(labels, model.task.classes, folder)
     print(totals.to_string(index=False, float_format="{:.2f}".format))
     clock = f"; time 0 is {signal.origin}" if signal.origin else ""
     print(f"Timeline, totals and plot: {folder}{clock}")
@@ -63,6 +66,7 @@ def _file(model: "Model", args: argparse.Namespace) -> None:
 
 def _stream(model: "Model", args: argparse.Namespace) -> None:
     from harbench.datasets.own.stream import look_ahead_seconds, stream_signal
+    from harbench.recogniser.model_file import damage_named
     from harbench.recogniser.online import delay_seconds, recognise_stream
     from harbench.recogniser.timeline import COLUMNS, as_lines
 
@@ -73,5 +77,6 @@ def _stream(model: "Model", args: argparse.Namespace) -> None:
         cast(BufferedIOBase, sys.stdin.buffer), reading.options(args), rate_hz, _warn
     )
     print(",".join(COLUMNS), flush=True)
-    for labels in recognise_stream(model, pieces, _warn):
-        print(as_lines(labels, model.task.classes), end="", flush=True)
+    with damage_named(f"{args.model} failed on this signal, so perhaps "):
+        for labels in recognise_stream(model, pieces, _warn):
+            print(as_lines(labels, model.task.classes), end="", flush=True)

@@ -14,6 +14,7 @@ from harbench.datasets.kinds import with_kinds
 from harbench.datasets.tasks import Task
 from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import PROTOCOLS
+from harbench.evaluation.refusals import refusals_named
 from harbench.evaluation.splits import TRAINING_ONLY, assign_folds, sequences
 from harbench.features.extraction import FeatureSet
 from harbench.learners.base import Estimator, fitted, probabilities, seeded, subject_folds
@@ -89,7 +90,8 @@ def train(
         place_in_subject = np.arange(len(on)) - np.searchsorted(subject, subject)
         X, on = features.for_training(on[place_in_subject % stride == 0])
         offered = {"groups": features.subject[on], "feature_names": features.names, "cache": cache}
-        return fitted(template, X, features.label[on], **offered)
+        with refusals_named(template):
+            return fitted(template, X, features.label[on], **offered)
 
     if cache:
         cache.use(stride)
@@ -160,7 +162,7 @@ def run_folds(
             )
         test = np.flatnonzero(fold == number)
         for rows in sequences(features, test) if by_subject else [test]:
-            with timings.of("classify_s"):
+            with timings.of("classify_s"), refusals_named(trained.classifier):
                 batches = np.array_split(rows, -(-len(rows) // BATCH_WINDOWS))
                 labels, shares = zip(
                     *(trained.classify(features.X[b]) for b in batches), strict=True

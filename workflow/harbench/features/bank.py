@@ -56,7 +56,7 @@ class Frames:
         if self.held is not None:
             inside &= self.held == self.length
         index = self._padded(~inside, offsets - before)
-        values = np.empty((len(names), len(starts), len(offsets)), dtype=self.precision)
+        values: Array = np.empty((len(names), len(starts), len(offsets)), dtype=self.precision)
         row = 0
         for each in present.values():
             rows = values[row : row + len(each)]

@@ -48,7 +48,9 @@ class TimeAndFrequency(Bank):
             signals[name] = axes
             signals[f"{name}Jerk"] = derivative(axes, rate_hz)
             signals[f"{name}Mag"] = magnitude(axes)[None]
-            signals[f"{name}Ang"] = to_single(angle(axes.astype(float), gravity.astype(float)))[None]
+            signals[f"{name}Ang"] = to_single(angle(axes.astype(float), gravity.astype(float)))[
+                None
+            ]
         return signals
 
     def describe(self, frames: Frames) -> Features:

@@ -4,12 +4,21 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-import xgboost
 from scipy.special import softmax
 
 from harbench.arrays import Array
+from harbench.errors import HarbenchError
 from harbench.learners.base import Classifier
 from harbench.rounding import to_grid, to_single
+
+try:
+    import xgboost
+except ValueError as error:  # XGBoost's own error, when its library cannot be loaded
+    raise HarbenchError(
+        "XGBoost cannot load its library, which most often lacks OpenMP. On macOS, run "
+        "`brew install libomp`; on Debian or Ubuntu, `apt-get install libgomp1`. Or leave "
+        "xgboost out of `methods`."
+    ) from error
 
 
 class BoostedTrees(Classifier):

@@ -7,12 +7,13 @@ from numba import njit, types
 from numba.extending import intrinsic
 
 from harbench.arrays import Array
+from harbench.compiling import compiled
 
 BINS = 64
 LEAF = -1
 
 
-@njit(cache=True)
+@compiled()
 def to_bins(X: Array, edges: Array) -> Array:
     """(features, rows): how many of each feature's BINS - 1 sorted edges lie below each value."""
     bins = np.empty((X.shape[1], X.shape[0]), dtype=np.uint8)
@@ -71,7 +72,7 @@ def _best_cut(
     return best, cut
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def grow(
     bins: Array, labels: Array, weight: Array, n_classes: int, tries: int, seed: int
 ) -> tuple[Array, Array, Array]:
@@ -137,7 +138,7 @@ def grow(
     return feature[:nodes].copy(), cut[:nodes].copy(), child[:nodes].copy()
 
 
-@njit(cache=True, boundscheck=True)
+@compiled(boundscheck=True)
 def votes(
     X: Array, roots: Array, feature: Array, threshold: Array, child: Array, n_classes: int
 ) -> Array:

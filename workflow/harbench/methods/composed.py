@@ -70,12 +70,21 @@ def _classifier(name: str, parameters: dict[str, Any]) -> Estimator:
         raise HarbenchError(f"{name} needs other estimators. Build it in a function.") from error
     for key in parameters.keys() - estimator.get_params().keys():
         raise unknown("parameter", key, estimator.get_params(), name)
-    return estimator.set_params(**{key: _number(value) for key, value in parameters.items()})
+    estimator.set_params(**{key: _typed(value) for key, value in parameters.items()})
+    if hasattr(estimator, "_parameter_constraints"):
+        try:
+            estimator._validate_params()
+        except ValueError as error:
+            raise HarbenchError(f"parameters: {error}") from error
+    return estimator
 
 
-def _number(value: Any) -> Any:
-    """YAML reads 1e-3 as text, and --config reads every number so."""
-    for convert in (int, float) if isinstance(value, str) else ():
-        with suppress(ValueError):
+def _typed(value: Any) -> Any:
+    """YAML reads 1e-3 as text, and --config reads every value so."""
+    if isinstance(value, list):
+        return [_typed(each) for each in value]
+    words = {"true": True, "True": True, "false": False, "False": False, "null": None, "None": None}
+    for convert in (int, float, words.__getitem__) if isinstance(value, str) else ():
+        with suppress(ValueError, KeyError):
             return convert(value)
     return value

@@ -16,6 +16,8 @@ from sklearn.pipeline import Pipeline
 
 from harbench.errors import HarbenchError
 from harbench.methods.own_code import PREFIX
+from harbench.recogniser import foreign
+from harbench.recogniser.members import Members, require
 
 _CLASSES = {
     "datasets.tasks": "Task",
@@ -86,26 +88,30 @@ def encode(value: Any, keep: Callable[[bytes], str]) -> Any:
     return {"skops": keep(skops.io.dumps(value))}
 
 
-def decode(value: Any, read: Callable[[str], bytes], own: ModuleType | None) -> Any:
+def decode(value: Any, members: Members, own: ModuleType | None) -> Any:
     if isinstance(value, list):
-        return [decode(each, read, own) for each in value]
+        return [decode(each, members, own) for each in value]
     if not isinstance(value, dict):
         return value
+    require(len(value) == 1, "a part of it does not say what it is")
     [(tag, content)] = value.items()
     if tag in ("object", "own"):
         name, state = content
         made = object.__new__(_class(tag, name, own))
-        vars(made).update({key: decode(each, read, own) for key, each in state.items()})
+        vars(made).update({key: decode(each, members, own) for key, each in state.items()})
         return made
-    if tag in ("bytes", "array", "skops"):
-        readers: dict[str, Any] = {"bytes": bytes, "array": _array, "skops": _foreign}
-        return readers[tag](read(content))
+    if tag in ("bytes", "array"):
+        return members.array(content) if tag == "array" else members.read(content)
+    if tag == "skops":
+        return foreign.load(members.read(content), members)
     builders: dict[str, Any] = {"float": float, "tuple": tuple, "dict": dict, "pipeline": Pipeline}
-    return builders[tag](decode(content, read, own))
+    require(tag in builders, f"it holds a part of the unknown kind {tag!r:.60}")
+    return builders[tag](decode(content, members, own))
 
 
 def _class(tag: str, name: str, own: ModuleType | None) -> Any:
     if tag == "object":
+        require(name in TYPES, f"it holds the unknown class {name!r:.60}")
         return getattr(importlib.import_module(TYPES[name]), name)
     kind = getattr(own, name, None)
     if not (own and isinstance(kind, type) and kind.__module__ == own.__name__):
@@ -114,27 +120,3 @@ def _class(tag: str, name: str, own: ModuleType | None) -> Any:
             "that defines it, name that file with --code."
         )
     return kind
-
-
-def _array(content: bytes) -> Any:
-    return np.load(io.BytesIO(content), allow_pickle=False)
-
-
-def _foreign(content: bytes) -> Any:
-    import skops.io
-
-    unlisted = skops.io.get_untrusted_types(data=content)
-    if refused := [name for name in unlisted if not _is_scikit_learn_class(name)]:
-        raise HarbenchError(
-            f"it holds {', '.join(refused)}, which cannot be loaded without running code. Use "
-            "scikit-learn's estimators, or classes in your own method's file."
-        )
-    return skops.io.loads(content, trusted=unlisted)
-
-
-def _is_scikit_learn_class(path: str) -> bool:
-    module, _, name = path.rpartition(".")
-    if not module.startswith("sklearn.") or module.startswith("sklearn._build_utils"):
-        return False
-    kind = getattr(importlib.import_module(module), name, None)
-    return isinstance(kind, type) and kind.__module__.startswith("sklearn.")

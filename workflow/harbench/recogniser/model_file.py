@@ -2,28 +2,20 @@
 
 import json
 import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 
 from harbench.errors import HarbenchError
 from harbench.files import atomic
 from harbench.methods.own_code import own_module
+from harbench.recogniser import soundness
 from harbench.recogniser.encoding import decode, encode
+from harbench.recogniser.members import Budget, DamageError, Members, require
 from harbench.recogniser.model import Model
 
 FORMAT = 1
-MAX_UNPACKED_BYTES = 4 << 30
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    LookupError,
-    ValueError,
-    TypeError,
-    AttributeError,
-    ImportError,
-    RuntimeError,
-)
 
 
 def save(model: Model, path: Path, code: Path | None = None) -> None:
@@ -52,23 +44,38 @@ def load(path: Path, code: Path | None = None) -> Model:
         raise HarbenchError(f"{path}: {error}") from error
 
 
+@contextmanager
+def damage_named(place: str = "") -> Iterator[None]:
+    """A damaged model can make a library raise anything, even on a path that few inputs take."""
+    try:
+        yield
+    except (HarbenchError, BrokenPipeError):
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        if isinstance(error, DamageError | KeyError):
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise HarbenchError(
+            f"{place}it is damaged, or not a harbench model ({cause:.300}). "
+            "Copy it again, or make one with harbench train."
+        ) from error
+
+
 def _read(path: Path, code: Path | None) -> Model:
     if not path.is_file():
         raise HarbenchError("no such file. Make a model with harbench train.")
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.filelist) > MAX_UNPACKED_BYTES:
-                raise ValueError(f"it unpacks to over {MAX_UNPACKED_BYTES:,} bytes")
-            about = json.loads(archive.read("model.json"))
-            if (version := about.pop("format")) > FORMAT:
-                raise HarbenchError(
-                    f"it has format {version}, and this harbench reads up to {FORMAT}. Upgrade it."
-                )
-            own = own_module(code) if code else None
-            state = json.loads(archive.read("state.json"))
-            return Model(about, **{k: decode(v, archive.read, own) for k, v in state.items()})
-    except _DAMAGE as error:
-        raise HarbenchError(
-            f"it is damaged, or not a harbench model ({type(error).__name__}: {error}). "
-            "Copy it again, or make one with harbench train."
-        ) from error
+    with path.open("rb") as file, damage_named(), zipfile.ZipFile(file) as archive:
+        members = Members(archive, Budget.of(path.stat().st_size))
+        about = members.json("model.json")
+        require(type(version := about.pop("format")) is int and version > 0, "it has no format")
+        if version > FORMAT:
+            raise HarbenchError(
+                f"it has format {version}, and this harbench reads up to {FORMAT}. Upgrade it."
+            )
+        own = own_module(code) if code else None
+        state = {
+            key: decode(each, members, own) for key, each in members.json("state.json").items()
+        }
+        model = Model(about, *(state[each.name] for each in fields(Model)[1:]))
+        soundness.check(model)
+        return model

@@ -11,24 +11,9 @@ import pandas as pd
 
 from harbench import layout
 from harbench.files import write_text
+from harbench.reporting import latex
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-_LATEX = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "*": "{*}",
-        "±": r"$\pm$",
-        "\n": " ",
-        "\r": " ",
-    }
-)
 _TEXT_COLUMNS = (
     "task",
     "method",
@@ -91,10 +76,6 @@ def markdown_text(text: str) -> str:
     return re.sub(r"([\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", text)
 
 
-def latex_text(text: str) -> str:
-    return text.translate(_LATEX)
-
-
 def markdown_table(rows: list[list[str]], numeric: list[bool]) -> str:
     """From cells as they are shown, the header first. Numeric columns go to the right."""
     header, *body = ([markdown_text(cell) for cell in row] for row in rows)
@@ -108,13 +89,10 @@ def as_markdown(frame: pd.DataFrame, decimals: int = 4) -> str:
 
 
 def as_latex(frame: pd.DataFrame, decimals: int = 4) -> str:
-    header, *body = (
-        " & ".join(latex_text(shown(cell, decimals)) for cell in row) + r" \\"
-        for row in _rows(frame)
-    )
-    columns = "".join("r" if right else "l" for right in _numeric(frame))
-    lines = (rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *body)
-    return "\n".join((*lines, r"\bottomrule", r"\end{tabular}", ""))
+    rows = [[shown(cell, decimals) for cell in row] for row in _rows(frame)]
+    is_score = [dtype.kind == "f" or name == "n" for name, dtype in frame.dtypes.items()]
+    keys = min([*is_score, True].index(True), len(is_score) - 1)
+    return latex.defined(latex.table(rows, _numeric(frame), keys))
 
 
 def write_table(

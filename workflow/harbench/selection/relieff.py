@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from harbench.arrays import Array
+from harbench.compiling import compiled
 from harbench.selection.filters import Selector
 
 BLOCK = 64
@@ -56,7 +57,7 @@ def _plus_gap(total: Any, first: Any, second: Any) -> Any:
     return np.int32(total + np.int32(max(first, second) - min(first, second)))
 
 
-@njit(cache=True)
+@compiled()
 def _distances(block: Array, X: Array, out: Array) -> None:
     """From a block of targets to every row. Each row is read once for eight targets."""
     for row in range(len(X)):
@@ -76,7 +77,7 @@ def _distances(block: Array, X: Array, out: Array) -> None:
                 out[at + offset, row] = total
 
 
-@njit(cache=True)
+@compiled()
 def _nearest(distance: Array, index: Array, target: int, classes: int, neighbours: int) -> Array:
     """(classes, neighbours): each class's rows nearest to the target; -1 where it has too few."""
     rows = np.full((classes, neighbours), -1)
@@ -92,7 +93,7 @@ def _nearest(distance: Array, index: Array, target: int, classes: int, neighbour
     return rows
 
 
-@njit(cache=True)
+@compiled()
 def _weights(X: Array, index: Array, targets: Array, priors: Array, neighbours: int) -> Array:
     weights = np.zeros(X.shape[1])
     block, distances = np.zeros((BLOCK, X.shape[1]), X.dtype), np.empty((BLOCK, len(X)), X.dtype)
