@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import zipfile
+import zlib
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -64,10 +65,10 @@ class Workspace:
         (self / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
         return self
 
-    def start(self, *arguments, cores=2, **environment):
+    def start(self, *arguments, cores=2, python=sys.executable, **environment):
         snakefile = ("--snakefile", self.source / "Snakefile")
         return subprocess.Popen(
-            [sys.executable, "-m", "snakemake", *snakefile, f"--cores={cores}", *arguments],
+            [python, "-m", "snakemake", *snakefile, f"--cores={cores}", *arguments],
             cwd=self.path,
             env=os.environ | environment,
             stdout=subprocess.PIPE,
@@ -98,12 +99,17 @@ def jobs_in(output):
 
 
 class Server(ThreadingHTTPServer):
-    """Gives the replies in turn, and the last one from then on. A reply is (behaviour, body)."""
+    """Gives the replies in turn, and the last one from then on. A reply is (behaviour, body).
+
+    `takes_ranges` may also be "without a version", for a server that gives no ETag.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.replies = [(404, b"")]
         self.requests = []
+        self.ranges = []
+        self.takes_ranges = False
         self.released = threading.Event()
         self.url = f"http://127.0.0.1:{self.server_port}"
 
@@ -122,7 +128,17 @@ class _Handler(BaseHTTPRequestHandler):
         replies = self.server.replies
         behaviour, body = replies.pop(0) if len(replies) > 1 else replies[0]
         self.server.requests.append(self.path)
-        self.send_response(behaviour if isinstance(behaviour, int) else 200)
+        self.server.ranges.append(asked := self.headers["Range"])
+        version, status = f'"{zlib.crc32(body)}"', behaviour if isinstance(behaviour, int) else 200
+        if self.server.takes_ranges and asked and self.headers["If-Range"] in (None, version):
+            first, size = int(asked[6:-1]), len(body)
+            self.send_response(206 if first < size else 416)
+            self.send_header("Content-Range", f"bytes {first}-{size - 1}/{size}")
+            body = body[first:]
+        else:
+            self.send_response(status)
+        if self.server.takes_ranges is True:
+            self.send_header("ETag", version)
         if behaviour != "cut without length":
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()

@@ -1,9 +1,12 @@
+import importlib.util
 import re
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+import yaml
 
 import slurm
 from harbench.planning import resources
@@ -24,9 +27,9 @@ def same_predictions(first, second, count):
 def test_watch_through_sbatch_equals_a_local_run(tmp_path):
     local, cluster = Workspace(tmp_path / "local"), Workspace(tmp_path / "cluster")
     with slurm.one_node_cluster() as finished_jobs:
-        cluster.configure(**STUDY, fold_jobs=2).run(
-            *("--profile", ROOT / "profiles/slurm"),
-            *("--slurm-status-command=squeue", "--slurm-no-account"),
+        # Of the default datasets, only watch can be had.
+        output = cluster.configure(**STUDY | {"tasks": "default"}, fold_jobs=2).run(
+            *("--profile", ROOT / "profiles/slurm", "--slurm-status-command=squeue"),
             *("--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=2"),
         )
         jobs = finished_jobs.read_text()
@@ -34,8 +37,28 @@ def test_watch_through_sbatch_equals_a_local_run(tmp_path):
     assert re.findall(r"JobState=(\w+)", jobs) == ["COMPLETED"] * 11
     assert len(set(re.findall(r"TimeLimit=(\d+)", jobs))) > 2
     assert not slurm.CONFIG.exists()
+    assert output.count("LEFT OUT") == 4
+    assert "could not be reached" in (cluster / "results/report.html").read_text()
+    assert "Nothing to be done" in cluster.run("--config", "tasks=default")
     local.configure(**STUDY).run()
     same_predictions(local, cluster, count=2)
+
+
+def test_every_flag_and_setting_that_we_advise_is_read_by_its_program():
+    from snakemake.cli import get_argument_parser
+
+    plugin = Path(importlib.util.find_spec("snakemake_executor_plugin_slurm").origin).parent
+    source = "".join(file.read_text() for file in plugin.glob("*.py"))
+    page = (ROOT / "docs/cluster.md").read_text()
+    profiles = [yaml.safe_load(file.read_text()) for file in ROOT.glob("profiles/*/config.yaml")]
+    flags = {*re.findall(r"(?<![\w-])--([a-z][a-z-]+)", page), *(k for p in profiles for k in p)}
+    assert {f"--{flag}" for flag in flags} <= get_argument_parser()._option_string_actions.keys()
+    settings = [flag[6:].replace("-", "_") for flag in flags if flag.startswith("slurm-")]
+    assert settings
+    for name in settings:
+        assert re.search(rf'executor_settings(\.|,\s*"){name}\b', source), name
+    for resource in re.findall(r"slurm_\w+", page):
+        assert f'resources.get("{resource}")' in source
 
 
 def test_a_machine_with_its_own_slurm_is_left_alone(tmp_path, monkeypatch):

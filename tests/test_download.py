@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -43,6 +44,37 @@ def test_a_bad_reply_is_never_taken_for_the_dataset(server, tmp_path, reply, cau
 def test_a_passing_fault_is_retried(server, first):
     server.replies = [(first, GOOD), (200, GOOD)]
     assert obtain("hmp", BRIEF).read_bytes() == GOOD
+
+
+def files_in(folder):
+    return [each.name for each in folder.rglob("*") if each.is_file()]
+
+
+@pytest.mark.parametrize("how", [True, "without a version"])
+def test_a_cut_download_goes_on_in_the_same_run_or_the_next(server, tmp_path, how):
+    server.takes_ranges, server.replies = how, [("cut", GOOD)]
+    with pytest.raises(UnavailableError, match="cut off"):
+        obtain("hmp", replace(BRIEF, attempts=1))
+    server.replies = [("cut", GOOD), ("cut", GOOD), (200, GOOD)]
+    assert obtain("hmp", replace(BRIEF, timeout_seconds=0.2, attempts=1)).read_bytes() == GOOD
+    starts = [int(each[6:-1]) for each in server.ranges[1:]]
+    assert starts == pytest.approx([len(GOOD) * share for share in (1 / 2, 3 / 4, 7 / 8)], abs=2)
+    assert files_in(tmp_path) == ["hmp.zip"]
+
+
+@pytest.mark.parametrize("how", [True, "without a version"])
+@pytest.mark.parametrize("earlier", [DAMAGED, GOOD[::-1] * 3], ids=["of one size", "longer"])
+def test_pieces_of_two_versions_are_not_joined(server, how, earlier):
+    server.takes_ranges, server.replies = how, [("cut", earlier), (200, GOOD)]
+    assert obtain("hmp", BRIEF).read_bytes() == GOOD
+
+
+def test_two_runs_download_one_after_the_other(server, tmp_path):
+    server.takes_ranges, server.replies = True, [("stall", GOOD), (200, GOOD)]
+    with ThreadPoolExecutor() as pool:
+        paths = list(pool.map(lambda _: obtain("hmp", BRIEF), range(3)))
+    assert [path.read_bytes() for path in paths] == [GOOD] * 3
+    assert (len(server.requests), files_in(tmp_path)) == (2, ["hmp.zip"])
 
 
 def test_the_users_copy_comes_first(server, tmp_path):

@@ -1,8 +1,5 @@
 """The papers' tables as people get them."""
 
-import shutil
-import subprocess
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,15 +34,3 @@ def test_the_csv_keeps_its_columns_and_markdown_gets_the_panels(written):
     assert "| --- | ---: | ---: | ---: |" in text
     assert "\n\n**Published**\n\n| True | 1 | 2 |" in text
     assert text.endswith("|\n\nScores (%). Data: a_task.\n")
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
-def test_the_latex_compiles_and_fits_the_line(written):
-    page = (
-        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{table}\end{document}"
-    )
-    (written / "page.tex").write_text(page)
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"]
-    done = subprocess.run(command, cwd=written, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout
-    assert "Overfull" not in done.stdout

@@ -7,6 +7,7 @@ import pytest
 
 from harbench.evaluation.protocols import PROTOCOLS
 from support import Workspace, jobs_in, made_up_hmp, zipped
+from test_latex import compiled
 
 METHODS = ["talha", "xgboost"]
 STUDY = {"tasks": ["simulated"], "methods": METHODS, "protocols": list(PROTOCOLS)}
@@ -88,6 +89,13 @@ def test_one_core_gives_the_same_bytes_as_eight(finished, workspace):
     assert len(files) >= 10
     for file in files:
         assert (workspace / file).read_bytes() == (finished / file).read_bytes(), file
+
+
+@shared_run
+def test_every_table_compiles_and_fits_the_page(finished, tmp_path):
+    tables = sorted(finished.path.glob("results/*/*.tex"))
+    assert len(tables) == 13
+    assert "simulated" in compiled(tables, tmp_path)
 
 
 @shared_run

@@ -17,7 +17,7 @@ LINE_POINTS = 345
 PAGE_LINES = 50
 TEXT_POINTS = 110
 """A column of text wraps beyond this before it pushes another column into the next table."""
-NARROWEST_POINTS = 30
+NARROWEST_POINTS = 44
 _ESCAPED = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
@@ -50,7 +50,13 @@ Rows = list[list[str]]
 
 
 def _romanised(text: str) -> str:
-    return _FOREIGN.sub(lambda run: anyascii(run[0]) or "?", text)
+    """A sign without a short spelling, such as an emoji, is given by its number."""
+
+    def spelt(letter: str) -> str:
+        latin = anyascii(letter)
+        return latin if len(latin) <= 6 else f"U+{ord(letter):04X}"
+
+    return _FOREIGN.sub(lambda run: "".join(map(spelt, run[0])) or "?", text)
 
 
 def _plain(text: str) -> str:
@@ -62,7 +68,8 @@ def escaped(text: str) -> str:
         latin = _romanised(run[0]).translate(_ESCAPED)
         return rf"\harbenchtext{{{ord(max(run[0]))}}}{{{run[0]}}}{{{latin}}}"
 
-    return _FOREIGN.sub(either, _plain(text).translate(_ESCAPED))
+    without_ligatures = re.sub(r"([-'])(?=\1)", r"\1{}", _plain(text).translate(_ESCAPED))
+    return _FOREIGN.sub(either, without_ligatures)
 
 
 @cache
@@ -122,7 +129,9 @@ class _Column:
 
 
 def _gap(columns: list[_Column]) -> int:
-    return 8 if len(columns) < 10 else 4
+    """Between columns, as much as there is room for."""
+    spare = LINE_POINTS - sum(column.body for column in columns)
+    return min(8, max(4, int(spare / len(columns))))
 
 
 def _room(columns: list[_Column]) -> float:
@@ -132,16 +141,28 @@ def _room(columns: list[_Column]) -> float:
 def _side_by_side(columns: list[_Column], keys: int) -> list[list[_Column]]:
     if sum(column.least for column in columns) <= _room(columns):
         return [columns]
-    blocks = [columns[: keys + 1]]
-    for column in columns[keys + 1 :]:
-        wider = [*blocks[-1], column]
+    naming = columns[:keys]
+
+    def fits(others: list[_Column]) -> bool:
         # Long names must leave room for a few numbers, if need be by breaking in mid-word.
-        taken = min(sum(min(each.body, TEXT_POINTS) for each in wider[:keys]), 0.6 * LINE_POINTS)
-        if taken + sum(min(each.body, TEXT_POINTS) for each in wider[keys:]) <= _room(wider):
-            blocks[-1] = wider
+        names, rest = (sum(min(c.body, TEXT_POINTS) for c in part) for part in (naming, others))
+        return min(names, 0.6 * LINE_POINTS) + rest + 4 * (keys + len(others)) <= LINE_POINTS
+
+    groups: list[list[_Column]] = []
+    for column in columns[keys:]:
+        # A score's bounds, score_low and score_high, stay beside it.
+        stem, _, end = column.cells[0].rpartition("_")
+        if groups and end in ("low", "high") and groups[-1][0].cells[0] in (stem, f"{stem}_low"):
+            groups[-1].append(column)
         else:
-            blocks.append([*columns[:keys], column])
-    return blocks
+            groups.append([column])
+    blocks: list[list[_Column]] = [[]]
+    for group in groups:
+        for piece in [group] if fits(group) else [[column] for column in group]:
+            if blocks[-1] and not fits([*blocks[-1], *piece]):
+                blocks.append([])
+            blocks[-1] += piece
+    return [[*naming, *block] for block in blocks]
 
 
 def _widths(columns: list[_Column]) -> list[float]:

@@ -62,8 +62,9 @@ def read_table(path: Path) -> pd.DataFrame:
     """The inverse of `as_csv`. A subject called 007 or NA keeps its name."""
     types = dict.fromkeys(_TEXT_COLUMNS, "str")
     frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
-    for column in frame.select_dtypes("str"):
-        frame[column] = frame[column].str.removeprefix("'")
+    for column in frame:
+        if pd.api.types.infer_dtype(frame[column]) == "string":
+            frame[column] = frame[column].str.removeprefix("'")
     return frame.rename(columns=lambda name: name.removeprefix("'"))
 
 

@@ -1,0 +1,87 @@
+"""No choice hangs on a machine's last bits."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from harbench.learners.boosting import BoostedTrees, _booster
+from harbench.selection.filters import Selector
+from harbench.smoothing.viterbi import viterbi
+from support import ROOT
+
+FINGERPRINTS = """
+import hashlib, json, harbench
+from harbench.learners.boosting import BoostedTrees
+from harbench.learners.forest import Forest
+from harbench.selection.union import FilterUnion
+
+data, found = harbench.load_task("watch"), {}
+for bank in ("talha", "ataya", "chen", "anderez", "broad"):
+    frame = harbench.extract_features(data, bank, harbench.Window(2.56, 0))
+    found[bank] = X = frame.to_numpy()
+y = frame.index.get_level_values("label").factorize()[0]
+found["rankings"] = FilterUnion(random_state=0).fit(found["chen"], y).rankings_
+found["forest"] = Forest(5, random_state=0).fit(X, y).threshold_
+found = {name: each.tobytes() for name, each in found.items()}
+found["boosted"] = BoostedTrees(10).fit(X, y).trees_
+print(json.dumps({name: hashlib.sha256(each).hexdigest() for name, each in found.items()}))
+"""
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the switches are those of x86")
+def test_an_older_processor_gives_the_same_features_rankings_and_trees():
+    def fingerprints(*start):
+        command = [*start, sys.executable, "-c", FINGERPRINTS]
+        environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow")}
+        return json.loads(subprocess.check_output(command, env=environment))
+
+    assert fingerprints(ROOT / ".ci/older-processor") == fingerprints()
+
+
+def test_scores_that_differ_in_their_last_bits_rank_in_the_order_of_the_features():
+    class Given(Selector):
+        def _scores(self, X, index):
+            return np.array([0.3, 0.1 + 0.2, 0.31, 0.3 - 1e-16])
+
+    assert Given().fit(np.eye(4), [0, 0, 1, 1]).order_.tolist() == [2, 0, 1, 3]
+
+
+def test_viterbi_breaks_ties_alike_whatever_the_last_bits():
+    rng = np.random.default_rng(0)
+    evidence = np.log(rng.choice([0.001, 0.3, 0.7], (3000, 3)))
+    moves = np.log(np.eye(3) * 0.7 + 0.1)
+    nudged = evidence * (1 + rng.integers(-2, 3, evidence.shape) * 2.0**-52)
+    np.testing.assert_array_equal(viterbi(nudged, moves), viterbi(evidence, moves))
+
+
+def test_xgboosts_own_generator_has_no_say(monkeypatch):
+    import xgboost
+
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(300, 20))
+    y = (X[:, :10].sum(axis=1) > 0).astype(int) + (X[:, 10:].sum(axis=1) > 0)
+    made, grown = xgboost.Booster, []
+    for theirs, ours in ((1, 0), (2, 0), (1, 1)):
+        with monkeypatch.context() as patch:
+            seeded = lambda given, data, seed=theirs: made(given | {"seed": seed}, data)  # noqa: E731
+            patch.setattr(xgboost, "Booster", seeded)
+            trees = BoostedTrees(5, random_state=ours).fit(X, y).trees_
+        grown.append(_booster(trees).get_dump())
+    assert grown[0] == grown[1] != grown[2]
+
+
+def test_without_draws_the_trees_are_xgboosts_own():
+    import xgboost
+
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(400, 6)).astype(np.float32), rng.integers(3, size=400)
+    X[:, 0] += y
+    settings = {"learning_rate": 0.3, "max_depth": 2, "max_bin": 32, "base_score": 0.5}
+    theirs = xgboost.XGBClassifier(n_estimators=5, n_jobs=1, **settings).fit(X, y)
+    ours = BoostedTrees(5, 2, row_share=1, column_share=1).fit(X, y)
+    np.testing.assert_allclose(ours.predict_proba(X), theirs.predict_proba(X), atol=1e-5)
