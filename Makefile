@@ -40,6 +40,7 @@ lint: .venv/installed-dev
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "harbench needs Python 3.11 or newer: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import platform as p, sys; sys.exit((p.system(), p.machine()) == ("Darwin", "x86_64") and "The pinned Numba has no wheel for Intel Macs. Install without the pins: python3 -m venv .venv && .venv/bin/pip install -e . && .venv/bin/harbench run")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .

@@ -42,7 +42,7 @@ MUTANTS = [
     ("anderez: line 22 reversed", "anderez", "methods/anderez", "errors.argmin()", "errors.argmax()"),
     ("anderez: never routed", "anderez", "methods/anderez", "refinement.predict(X[rows])", "predicted[rows]"),
     ("anderez: never refined", "anderez", "methods/anderez", "if refine else", "if False else"),
-    ("xgboost: one round", "learners", "learners/boosting", "data, self.rounds", "data, 1"),
+    ("xgboost: one round", "learners", "learners/boosting", "range(self.rounds)", "range(1)"),
     ("xgboost: no decoder", "smoothing", "methods/xgboost", "smoother=Viterbi()", "smoother=None"),
     ("house: no kernel model", "house", "learners/blend", "+= self.kernel_weight *", "+= 0 *"),
     ("house: fixed temperature", "house", "learners/blend", "if groups is None or", "if True or"),

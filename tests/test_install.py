@@ -1,8 +1,10 @@
 """Installs into clean environments outside the checkout, as users make them."""
 
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -53,6 +55,28 @@ def test_the_wheel_with_the_pins_reproduces_the_reference(tmp_path, wheel, versi
     (folder / "config.yaml").write_text("tasks: [watch]\nmethods: [talha, ataya]\n")
     assert "Verified: 2 runs" in call(harbench, "run", "--cores", "2", "all", "verify", cwd=folder)
     assert (folder / "results/report.html").is_file()
+    call(harbench, "run", "--report", "own.html", cwd=folder)
+    assert "scores.csv" in (folder / "own.html").read_text()
+
+
+def test_the_oldest_versions_pass_the_tests_and_reproduce_the_reference(tmp_path, wheel):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    oldest = [re.sub(r">=([\d.]+)(,<\d+)?", r"==\1", each) for each in project["dependencies"]]
+    harbench, folder = environment(tmp_path, python("3.11"), *oldest, "pytest", "hypothesis", wheel)
+    said = call(harbench, "run", "all", "verify", "--config", "tasks=[watch]", cwd=folder)
+    assert "Verified: 7 runs" in said
+    call(harbench, "run", "--report", "own.html", "--config", "tasks=[watch]", cwd=folder)
+    tests = [
+        f"tests/test_{name}.py" for name in ("recogniser", "own_signal", "own_study", "tables")
+    ]
+    call(harbench.with_name("pytest"), "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT)
+
+
+def test_it_shares_an_environment_with_aeon(tmp_path, wheel):
+    harbench, folder = environment(tmp_path, sys.executable, "aeon==1.6.*", wheel)
+    call(harbench.with_name("python"), "-c", "import aeon.classification.convolution_based")
+    config = ("--config", "tasks=[watch]", "methods=[talha,ataya]")
+    assert "Verified: 2 runs" in call(harbench, "run", "verify", *config, cwd=folder)
 
 
 def test_an_install_from_git_runs_the_whole_workflow_in_an_empty_folder(tmp_path):

@@ -1,6 +1,9 @@
 import json
 import re
 import shutil
+import sys
+import tomllib
+from importlib import metadata
 
 import pandas as pd
 import pytest
@@ -116,6 +119,18 @@ def test_the_conda_environment_has_the_pins_and_every_job_names_it():
     }
     rules = "".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
     assert len(re.findall(r"conda:\s+CONDA", rules)) == rules.count("shell:") > 15
+
+
+def test_users_installs_have_all_that_the_package_and_snakemakes_report_import():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {re.match(r"[\w-]+", each)[0] for each in project["dependencies"]}
+    pinned = re.findall(r"^[\w-]+(?===)", (ROOT / "envs/requirements.txt").read_text(), re.M)
+    assert {"pygments"} < declared <= set(pinned)
+    source = "".join(file.read_text() for file in (ROOT / "workflow/harbench").rglob("*.py"))
+    imported = set(re.findall(r"^ *(?:from|import) (\w+)[\w.]*(?: import | as |$)", source, re.M))
+    owners = metadata.packages_distributions()
+    for module in imported - {"harbench", *sys.stdlib_module_names}:
+        assert declared & {each.lower().replace("_", "-") for each in owners[module]}, module
 
 
 def test_the_config_page_names_every_key():

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,8 @@ def _listed() -> set[tuple[str, str]]:
 
 def _is_listed(path: str) -> bool:
     """By subpackage and name, since scikit-learn moves classes between its private modules."""
+    if path.startswith("_loss.") and "_loss" in sys.modules:  # As scikit-learn 1.6 names it.
+        path = f"sklearn.{path}"
     parts = re.fullmatch(r"sklearn\.(\w+)(?:\.(?!tests?\b)\w+)*\.(\w+)", path)
     return bool(parts and parts.groups() in _listed())
 

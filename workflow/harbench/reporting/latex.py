@@ -43,7 +43,7 @@ _FOREIGN = re.compile(f"[^ -~{_ACCENTED}ßæÆœŒøØłŁ±\u2013\u2014\u2018\u
 """What pdfLaTeX cannot set without further packages."""
 _EITHER = (
     r"\providecommand\harbenchtext[3]"
-    r"{\ifdefined\Umathchar\iffontchar\font#1 #2\else#3\fi\else#3\fi}%"
+    r"{\ifdefined\Umathchar\iffontchar\font#1 #2\else#3\fi\else#3\fi}"
 )
 """Under LuaLaTeX or XeLaTeX, a font that has the script sets it. Otherwise it is romanised."""
 Rows = list[list[str]]
@@ -207,7 +207,7 @@ def _tabulars(columns: list[_Column], heading: str) -> Iterator[str]:
         left -= lines
     for rows in pages:
         yield from (
-            rf"{{\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}%",
+            rf"{{\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:g}pt}}",
             rf"\noindent\begin{{tabular}}{{{''.join(column.side for column in columns)}}}",
             *(*above, r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
             r"\end{tabular}\par\medskip}",

@@ -136,7 +136,9 @@ class RowReader:
     def _codes(self, cells: dict[str, pa.Array], role: str, good: Array) -> Array:
         if role not in cells:
             return np.zeros(int(good.sum()), np.int16)
-        encoded = cells[role].filter(good).cast(pa.string()).fill_null("").dictionary_encode()
+        encoded = (
+            cells[role].filter(pa.array(good)).cast(pa.string()).fill_null("").dictionary_encode()
+        )
         known, codes = self.names[role], []
         for cell in encoded.dictionary.to_pylist():
             name = "" if tidy(cell).casefold() in _MISSING else tidy(cell)
