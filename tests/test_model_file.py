@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.cluster import KMeans
+from sklearn.decomposition import PCA
 from sklearn.ensemble import (
     BaggingClassifier,
     GradientBoostingClassifier,
@@ -28,7 +29,8 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, StratifiedKFold
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
-from sklearn.svm import SVC
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC, NuSVC
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils import all_estimators
 
@@ -58,6 +60,7 @@ BUILT = [
     ),
     GridSearchCV(SVC(), {"C": [1, 2]}, cv=StratifiedKFold(2)),
     KNeighborsClassifier(algorithm="ball_tree", p=3),
+    make_pipeline(StandardScaler(), PCA(3), NuSVC()),
 ]
 
 

@@ -1,7 +1,6 @@
 """Atomic writes: a file has its final name only once it is whole."""
 
 import errno
-import fcntl
 import json
 import os
 from collections.abc import Iterator
@@ -14,10 +13,12 @@ from harbench.errors import HarbenchError
 
 @contextmanager
 def _alone(lock: Path) -> Iterator[None]:
-    """Wait for any other holder. On a file system without locks, nobody waits."""
+    """Wait for any other holder. On a system without locks, nobody waits."""
     while True:
         with lock.open("a") as file:
-            with suppress(OSError):
+            with suppress(OSError, ImportError):
+                import fcntl
+
                 fcntl.flock(file, fcntl.LOCK_EX)
             # The last holder has removed the file on which this one waited.
             try:
@@ -28,7 +29,8 @@ def _alone(lock: Path) -> Iterator[None]:
             try:
                 yield
             finally:
-                lock.unlink(missing_ok=True)
+                with suppress(OSError):
+                    lock.unlink()
             return
 
 

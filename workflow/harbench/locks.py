@@ -33,6 +33,11 @@ def locked() -> bool:
     return any(LOCKS.glob("*.lock"))
 
 
+def shared() -> bool:
+    """Snakemake lets in a second run, of any workflow, that makes other files."""
+    return any(LOCKS.glob("[!0]*.lock"))
+
+
 def _state() -> dict[str, Any]:
     identity = Path("/etc/machine-id")
     locks = {file.name: file.stat().st_mtime_ns for file in LOCKS.glob("*.lock")}
@@ -43,8 +48,7 @@ def _state() -> dict[str, Any]:
 def claim(jobs_run_here: bool) -> None:
     """Once Snakemake has locked the folder. Jobs in a cluster's queue would outlive this run."""
     OWNER.unlink(missing_ok=True)
-    # With a second pair of files, another run shares the folder, and it need not be harbench.
-    if hold() and jobs_run_here and all(name.startswith("0.") for name in _state()["locks"]):
+    if hold() and jobs_run_here and not shared():
         write_json(OWNER, _state())
 
 

@@ -104,7 +104,7 @@ class Bank(ABC):
         return False
 
     @property
-    def precision(self) -> type:
+    def _precision(self) -> type:
         """Of the windows that `describe` gets. Features are rounded to single precision, so from
         double they come out the same on every processor."""
         return np.float64
@@ -191,7 +191,9 @@ def _describe(
     for at in range(0, len(starts), size):
         rows = slice(at, at + size)
         place = (starts[rows], first[rows], last[rows])
-        frames = Frames(signals, *place, length, rate_hz, padding, None, held[rows], bank.precision)
+        frames = Frames(
+            signals, *place, length, rate_hz, padding, None, held[rows], bank._precision
+        )
         features = bank.describe(frames)
         names, values = list(features), np.array(list(features.values()), dtype=np.float32)
         if not (finite := np.isfinite(values).all(axis=1)).all():

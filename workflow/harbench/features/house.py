@@ -43,7 +43,7 @@ class House(Bank):
         return (one_side, 0.0) if self.causal else (one_side, one_side - GRAVITY_SECONDS / 2 - 0.4)
 
     @property
-    def precision(self) -> type:
+    def _precision(self) -> type:
         """The bank is wide, and its models are smooth: they do not amplify a last bit."""
         return np.float32
 

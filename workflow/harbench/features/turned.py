@@ -39,8 +39,8 @@ class Turned(Bank):
         return self.bank.causal
 
     @property
-    def precision(self) -> type:
-        return self.bank.precision
+    def _precision(self) -> type:
+        return self.bank._precision
 
     def signals(self, acc: Array, gyro: Array | None, rate_hz: float) -> dict[str, Array]:
         return self.bank.signals(acc, gyro, rate_hz)

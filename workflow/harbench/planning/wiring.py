@@ -40,13 +40,13 @@ class Wiring:
         self._names = {workflow.modifier.modify_rulename(name): name for name in TARGETS}
         conda = "conda" in map(str, workflow.deployment_settings.deployment_method)
         self._python, self._version = ("python", pinned) if conda else (sys.executable, installed)
+        self._orders = tempfile.TemporaryDirectory(prefix="harbench")
+        self._began = self._may_run = self._refused = False
         with self._in_folder():
             self.plan = Plan(load_config(config), self._mode, self._targets)
         self.steps, self._ledger = Steps(self.plan), Ledger(self._version)
         self.closing = Closing(self.steps)
         self._asked: dict[tuple[Any, ...], tuple[Step, list[Any]]] = {}
-        self._orders = tempfile.TemporaryDirectory(prefix="harbench")
-        self._began = self._has_lock = False
         atexit.register(self._at_exit, self.folder.absolute())
 
     def _mode(self) -> Mode:
@@ -73,8 +73,11 @@ class Wiring:
             with chdir(self.folder):
                 yield
         except (HarbenchError, OSError) as error:
+            self._refused = True
             sys.exit(f"error: {error}")
         except KeyboardInterrupt:
+            # Raised through Snakemake's event loop, it would end in pages of tracebacks.
+            self._orders.cleanup()
             print("Stopped. The next run goes on with any download.", file=sys.stderr, flush=True)
             os._exit(130)
 
@@ -146,10 +149,10 @@ class Wiring:
         self._targets()
         if locks.lift_if_abandoned():
             print("The run that had locked this folder was killed. Going on.", file=sys.stderr)
-        self._has_lock = not locks.locked()
+        self._may_run = not locks.locked()
 
     def started(self) -> None:
-        workflow, self._has_lock = self.workflow, True
+        workflow = self.workflow
         locks.claim(workflow.local_exec)
         self.closing.started()
         self._set_aside()
@@ -169,16 +172,17 @@ class Wiring:
         self.closing.failed(unmade)
 
     def _set_aside(self) -> None:
-        self.closing.set_aside += set_aside(self.plan, self._version)
+        if not locks.shared():
+            self.closing.set_aside += set_aside(self.plan, self._version)
 
     def _at_exit(self, folder: Path) -> None:
         """Snakemake calls no hook of a module, and none when there is nothing to do."""
-        if self._began and folder.is_dir():
-            is_locked = not self._has_lock and locks.locked()
+        if self._began and not self._refused and folder.is_dir():
+            without_hooks, is_locked = not self.closing.ran, locks.locked()
             with chdir(folder):
-                if self._has_lock and not self.closing.ran and not locks.locked():
+                if without_hooks and self._may_run and not is_locked:
                     self._set_aside()
-                self.closing.print(is_locked and not self.closing.ran)
+                self.closing.print(locked_out=without_hooks and is_locked)
         self._orders.cleanup()
 
 

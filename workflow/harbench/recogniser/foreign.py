@@ -49,10 +49,6 @@ def load(content: bytes, outer: Members) -> Any:
     for node in nodes:
         if "file" in node:
             (members.array if node["__loader__"] == "NdArrayNode" else members.read)(node["file"])
-        if node["__loader__"] == "SparseMatrixNode":
-            sparse = members.inside(members.read(node["file"]))
-            for name in sparse.archive.namelist():
-                sparse.array(name)
         if node["__loader__"] == "TreeNode":
             _check_tree_sizes(node["__reduce__"]["args"]["content"], members)
     _refuse(unknown := skops.io.get_untrusted_types(data=content))

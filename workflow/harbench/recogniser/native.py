@@ -83,10 +83,13 @@ def _svm(svm: Any) -> None:
     curves = {len(svm._probA), len(svm._probB)}
     require(
         classes == len(getattr(svm, "classes_", (0, 1)))
-        and svm.kernel != "precomputed"
-        and not svm._sparse
-        and svm.support_vectors_.shape == (vectors, svm.n_features_in_)
+        and (
+            within(svm.support_, svm.n_features_in_)
+            if svm.kernel == "precomputed"
+            else svm.support_vectors_.shape == (vectors, svm.n_features_in_)
+        )
         and svm._dual_coef_.shape == (classes - 1, vectors)
+        and not svm._sparse
         and svm._intercept_.shape == (pairs,)
         and within(svm._n_support, vectors + 1)
         and (not hasattr(svm, "classes_") or svm._n_support.sum() == vectors)
@@ -132,11 +135,6 @@ def _centres(model: Any) -> None:
     require(shape[0] and shape[1:] == (model.n_features_in_,), "k-means has impossible centres")
 
 
-def _sparse(matrix: Any) -> None:
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)
-
-
 _BY_ANCESTOR: dict[str, tuple[str, Callable[[Any], None]]] = {
     "Tree": ("node_count", _tree),
     "BaseDecisionTree": ("tree_", _of_trees),
@@ -147,14 +145,13 @@ _BY_ANCESTOR: dict[str, tuple[str, Callable[[Any], None]]] = {
     "BinaryTree64": ("query", _search_tree),
     "NeighborsBase": ("_fit_X", _neighbours),
     "_BaseKMeans": ("cluster_centers_", _centres),
-    "_spbase": ("nnz", _sparse),
 }
 """Under a class's name: an attribute that it has once fitted, and its check."""
 
 
 def checks_of(value: Any) -> Iterator[Callable[[Any], None]]:
     for kind in type(value).__mro__:
-        if kind.__name__ in _BY_ANCESTOR and kind.__module__.startswith(("sklearn.", "scipy.")):
+        if kind.__name__ in _BY_ANCESTOR and kind.__module__.startswith("sklearn."):
             fitted, check = _BY_ANCESTOR[kind.__name__]
             if hasattr(value, fitted):
                 yield check

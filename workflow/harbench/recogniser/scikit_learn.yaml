@@ -65,9 +65,11 @@ linear_model: >-
 manifold: >-
   ClassicalMDS Isomap LocallyLinearEmbedding MDS SpectralEmbedding TSNE
 metrics: >-
-  BrayCurtisDistance64 CanberraDistance64 ChebyshevDistance64 EuclideanDistance64 HammingDistance64
-  MahalanobisDistance64 ManhattanDistance64 MinkowskiDistance64 SEuclideanDistance64
-  _PassthroughScorer _Scorer
+  BrayCurtisDistance64 CanberraDistance64 ChebyshevDistance64 DiceDistance64 EuclideanDistance64
+  HammingDistance64 HaversineDistance64 JaccardDistance64 KulsinskiDistance64 MahalanobisDistance64
+  ManhattanDistance64 MatchingDistance64 MinkowskiDistance64 RogersTanimotoDistance64
+  RussellRaoDistance64 SEuclideanDistance64 SokalMichenerDistance64 SokalSneathDistance64
+  _CurveScorer _PassthroughScorer _Scorer
 mixture: >-
   BayesianGaussianMixture GaussianMixture
 model_selection: >-
@@ -103,4 +105,4 @@ svm: >-
 tree: >-
   DecisionTreeClassifier DecisionTreeRegressor ExtraTreeClassifier ExtraTreeRegressor Tree
 utils: >-
-  Bunch
+  Bunch MetadataRequest MethodMetadataRequest

@@ -19,7 +19,7 @@ from harbench.recogniser.native import check_nodes, checks_of, within
 from harbench.signals.windows import Window
 from harbench.smoothing.base import Smoother
 
-MAX_SAMPLES = 1 << 20
+MAX_SAMPLES = 1 << 21
 """In a window, and on either side of it."""
 MAX_BLOCK_WINDOWS = 100_000
 TRIAL_WINDOWS = 3
