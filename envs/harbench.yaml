@@ -1,7 +1,6 @@
 # The pins of requirements.txt, for snakemake --sdm conda. A test keeps the two in step.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
