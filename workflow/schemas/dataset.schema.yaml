@@ -122,6 +122,10 @@ properties:
     description: As offset, for angular rate.
     type: [number, string, array, "null"]
     default: null
+  calibrate:
+    description: Fit each file's still periods to 1 g, and correct its gain and offset by that fit (van Hees et al., 2014).
+    type: [boolean, string, "null"]
+    default: null
   select:
     description: Which rows to read where a file holds several devices, as in device=wrist; or which part of a zip or workbook, as in part=WristMotion.csv.
     type: [string, object, "null"]

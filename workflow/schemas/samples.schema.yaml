@@ -76,6 +76,9 @@ properties:
   gyroscope_offset:
     description: As offset, for angular rate.
     type: string
+  calibrate:
+    description: Fit each file's still periods to 1 g, and correct its gain and offset by that fit (van Hees et al., 2014). One of true and false.
+    type: string
   select:
     description: Which rows to read where a file holds several devices, as in device=wrist; or which part of a zip or workbook, as in part=WristMotion.csv.
     type: string
