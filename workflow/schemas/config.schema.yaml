@@ -58,7 +58,9 @@ properties:
   accept_incomplete:
     type: [array, string]
     items: {type: string}
-    description: Datasets of which a copy with fewer subjects or files will do. Every table says so.
+    description: >-
+      Public datasets of which a copy with fewer subjects or files will do, and your own studies that
+      may lose a whole subject. Every table says so.
     default: []
   own_methods:
     type: object

@@ -213,7 +213,7 @@ def _config(given: Mapping[str, Any]) -> Config:
     wide = tuple(t for t in catalog.WIDE_TASKS if described.get(t) is catalog.TASKS[t])
     named = _names(values, "tasks", known_tasks, own_tasks, wide=())
     tasks = _names(values, "tasks", known_tasks, (*catalog.DEFAULT_TASKS, *own_tasks), wide=wide)
-    datasets = {each.dataset for each in described.values()}
+    datasets = {*(each.dataset for each in described.values()), *studies}
     values["accept_incomplete"] = _names(values, "accept_incomplete", datasets, ())
     default_methods = (*DEFAULT_METHODS, *values["own_methods"])
     return Config(

@@ -185,7 +185,7 @@ class Plan:
 
     @property
     def reference_tables(self) -> list[str]:
-        scores = [name for name in layout.SCORE_TABLES if name != "confusions"]
+        scores = [name for name in layout.SCORE_TABLES if name not in ("confusions", "intake")]
         return [
             *scores,
             "claims",

@@ -4,7 +4,7 @@ import difflib
 import os
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -25,7 +25,11 @@ LABEL_TIMES = _COLUMNS["label_time"]["enum"]
 
 @dataclass(frozen=True)
 class Listed:
-    """A row of the sheet. `name` is the file as the sheet spells it."""
+    """A row of the sheet. `name` is the file as the sheet spells it.
+
+    `label_settings` has the keys that start with `label_`, unchecked: the row's, or else the
+    study's.
+    """
 
     place: str
     name: str
@@ -36,6 +40,7 @@ class Listed:
     labels: Path | None = None
     gyroscope: Path | None = None
     label_time: str | None = None
+    label_settings: Mapping[str, str | float] = field(default_factory=dict)
 
 
 def study_files(entry: Mapping[str, Any]) -> list[Path]:
@@ -54,7 +59,8 @@ def listed(entry: Mapping[str, Any], warn: Warn) -> list[Listed]:
         )
     options = ReadOptions().overlaid(entry, "datasets")
     if table := entry.get("table"):
-        return [Listed(table, Path(table).name, _existing(table, Path(), "table"), options)]
+        file, settings = _existing(table, Path(), "table"), _label_settings(entry)
+        return [Listed(table, Path(table).name, file, options, label_settings=settings)]
     path = Path(entry["sheet"]).expanduser()
     sheet = read_sheet(path, SHEET_COLUMNS, ("file",), options.encoding, warn)
     for heading in sheet.ignored:
@@ -68,7 +74,7 @@ def listed(entry: Mapping[str, Any], warn: Warn) -> list[Listed]:
             f"{path}: lists no files. Add a row for each recording, with its file and subject."
         )
     rows = [
-        _row(cells, f"{path}, line {line}", path.parent, options, entry.get("label_time"))
+        _row(cells, f"{path}, line {line}", path.parent, options, entry)
         for line, cells in sheet.rows.items()
     ]
     seen: dict[Path, Listed] = {}
@@ -82,14 +88,22 @@ def listed(entry: Mapping[str, Any], warn: Warn) -> list[Listed]:
     return rows
 
 
+def _label_settings(values: Mapping[str, Any]) -> dict[str, str | float]:
+    return {
+        key: value
+        for key, value in values.items()
+        if key.startswith("label_") and value not in (None, "")
+    }
+
+
 def _row(
-    cells: dict[str, str], place: str, folder: Path, options: ReadOptions, label_time: str | None
+    cells: dict[str, str], place: str, folder: Path, options: ReadOptions, entry: Mapping[str, Any]
 ) -> Listed:
     if "file" not in cells:
         raise HarbenchError(f"{place}: no file is named. Name one, or remove the row.")
     if "activity" in cells and "labels" in cells:
         raise HarbenchError(f"{place}: has both an activity and a label file. Keep one.")
-    label_time = cells.get("label_time", "").casefold() or label_time
+    label_time = cells.get("label_time", "").casefold() or entry.get("label_time")
     if label_time and label_time not in LABEL_TIMES:
         raise unknown("label_time", label_time, LABEL_TIMES, place)
     paths = {
@@ -107,6 +121,7 @@ def _row(
         paths.get("labels"),
         paths.get("gyroscope"),
         label_time,
+        _label_settings(entry) | _label_settings(cells),
     )
 
 
