@@ -57,3 +57,10 @@ def grouped(warnings: Iterable[str], files: Iterable[str] = (), shown: int = 3) 
         where = f", as for {', '.join(examples)}" if examples else ""
         lines.append(f"{first} ({len(others)} more like this{where}.)")
     return lines
+
+
+def some_of(items: Iterable[str], most: int = 5, separator: str = ", ") -> str:
+    """Return the first few items as text, with a count of the rest."""
+    listed = list(items)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return separator.join(listed[:most]) + rest

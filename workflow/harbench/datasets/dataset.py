@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harbench.datasets.card import Card, Kind
+from harbench.datasets.intake import IntakeRow
 from harbench.signals.recording import Recording
 
 
@@ -25,6 +26,7 @@ class Dataset:
     fingerprint: str
     test_subjects: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    intake: tuple[IntakeRow, ...] = ()
 
     @property
     def has_gyroscope(self) -> bool:

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from harbench.datasets.card import Card
 from harbench.datasets.dataset import Dataset
+from harbench.datasets.intake import IntakeRow
 from harbench.files import atomic
 from harbench.signals.recording import Recording, Span
 
@@ -16,6 +17,7 @@ from harbench.signals.recording import Recording, Span
 def save(dataset: Dataset, path: Path) -> None:
     index = vars(dataset) | {
         "card": asdict(dataset.card),
+        "intake": [asdict(row) for row in dataset.intake],
         "recordings": [
             [each.subject, each.name, each.samples.shape[1], each.spans]
             for each in dataset.recordings
@@ -44,5 +46,6 @@ def load(path: Path) -> Dataset:
         "recordings": tuple(recordings),
         "test_subjects": tuple(index["test_subjects"]),
         "warnings": tuple(index["warnings"]),
+        "intake": tuple(IntakeRow(**row) for row in index.get("intake", ())),
     }
     return Dataset(**index | typed)

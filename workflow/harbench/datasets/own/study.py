@@ -43,7 +43,7 @@ class _Names:
         return usual
 
 
-def read_study(name: str, entry: Mapping[str, Any]) -> Dataset:
+def read_study(name: str, entry: Mapping[str, Any], accept_incomplete: bool = False) -> Dataset:
     said: dict[str, None] = {}
     warn: Warn = said.setdefault
     place = f"datasets: {name}"
