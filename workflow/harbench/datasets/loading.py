@@ -29,7 +29,8 @@ def load(task: str, config: Mapping[str, Any], described: Mapping[str, Descripti
     elif task == "simulated":
         dataset = simulate(**config["simulated"])
     else:
-        dataset = read_study(task, studies[task])
+        accepted = task in config["accept_incomplete"]
+        dataset = read_study(task, studies[task], accept_incomplete=accepted)
     return as_task(dataset.warned(), task)
 
 

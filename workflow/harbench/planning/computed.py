@@ -64,8 +64,10 @@ class Computed:
     @once
     def read_own(self, dataset: str) -> Step:
         output, entry = layout.dataset(dataset), self.config.section("datasets")[dataset]
-        settings, files = {"name": dataset, "entry": entry, "output": output}, study_files(entry)
-        name = f"read/{dataset}"
+        accepted = dataset in self.config.values["accept_incomplete"]
+        settings = {"name": dataset, "entry": entry, "accept_incomplete": accepted}
+        settings |= {"output": output}
+        name, files = f"read/{dataset}", study_files(entry)
         return Step(name, "read_own", settings, [output], sources=files, files=[SCHEMA])
 
     def data(self, task: str) -> Need:
