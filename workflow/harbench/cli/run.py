@@ -1,5 +1,6 @@
 """harbench run: the packaged workflow, in the current folder."""
 
+import argparse
 import os
 import sys
 from importlib.util import find_spec
@@ -7,10 +8,12 @@ from pathlib import Path
 from typing import NoReturn
 
 from harbench import layout
+from harbench.errors import HarbenchError
 
 
 def launch(arguments: list[str]) -> NoReturn:
     """Become Snakemake. Of two values for one flag the later wins, so the user's do."""
+    _check_config_files(arguments)
     ours = ["--snakefile", str(layout.WORKFLOW / "Snakefile"), "--cores=all"]
     # Snakemake takes one logger that writes to the terminal.
     if find_spec("snakemake_logger_plugin_harbench") and not any(
@@ -19,6 +22,19 @@ def launch(arguments: list[str]) -> NoReturn:
         ours.insert(0, "--logger=harbench")
     given = [_packaged(argument) for argument in arguments]
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *ours, *given])
+
+
+def _check_config_files(arguments: list[str]) -> None:
+    """Exit if a `--configfile` is faulty. Snakemake parses those before it starts the workflow."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
+    for file in filter(Path.is_file, parser.parse_known_args(arguments)[0].configfile):
+        from harbench.planning.config_files import read_config_file
+
+        try:
+            read_config_file(file)
+        except (HarbenchError, OSError) as error:
+            sys.exit(f"error: {error}")
 
 
 def _packaged(argument: str) -> str:

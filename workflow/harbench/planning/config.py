@@ -25,8 +25,10 @@ from harbench.methods.registry import (
     Recipe,
 )
 from harbench.papers.catalog import PAPERS
+from harbench.planning.config_files import config_files, merged, read_config_file
 from harbench.planning.descriptions import read_description
-from harbench.planning.schema import checked, read_file, schema
+from harbench.planning.schema import checked, schema
+from harbench.reading.text import tidy
 from harbench.versions import require_torch
 
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
@@ -141,28 +143,9 @@ def _covered(pattern: str, folder: Path) -> set[tuple[str, str]]:
     return covered(pattern)
 
 
-def config_files() -> list[str]:
-    """The defaults, then the user's files in the working folder. Later ones win."""
-    files = [
-        layout.WORKFLOW / "config/config.yaml",
-        Path("config/config.yaml"),
-        Path("config.yaml"),
-    ]
-    return list(dict.fromkeys(str(file.resolve()) for file in files if file.is_file()))
-
-
 def read_config(extra: Path | None = None) -> Config:
     """The configuration that the workflow would have here, for use outside it."""
-    values: dict[str, Any] = {}
-    for file in [*map(Path, config_files()), *filter(None, [extra])]:
-        values = _laid_over(values, read_file(file))
-    return _config(values)
-
-
-def _laid_over(under: Any, over: Any) -> Any:
-    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
-        return over
-    return {**under, **{key: _laid_over(under.get(key), each) for key, each in over.items()}}
+    return _config(merged(map(read_config_file, [*config_files(), *filter(None, [extra])])))
 
 
 def load_config(given: Mapping[str, Any]) -> Config:
@@ -207,6 +190,8 @@ def _config(given: Mapping[str, Any]) -> Config:
         own[name] = checked(own[name], schema("dataset"), f"config: datasets: {name}")
         if fault := mapping_fault(own[name]["everyday"], own[name]["body"]):
             raise HarbenchError(f"config: datasets: {name}: {fault}")
+        for key in ("rename", "kinds"):
+            _require_one_value_each(own[name][key], f"config: datasets: {name}: {key}")
     described, own_tasks = _described(own)
     studies = tuple(name for name in own if not own[name]["description"])
     recipes, known_tasks = _recipes(values), (*described, "simulated", *studies)
@@ -227,6 +212,18 @@ def _config(given: Mapping[str, Any]) -> Config:
         described=described,
         studies=studies,
     )
+
+
+def _require_one_value_each(by_activity: Mapping[str, Any], place: str) -> None:
+    """Raise if two spellings of one activity have different values, of which one would be lost."""
+    spellings: dict[str, str] = {}
+    for name, value in by_activity.items():
+        first = spellings.setdefault(tidy(name).casefold(), name)
+        if by_activity[first] != value:
+            raise HarbenchError(
+                f"{place}: '{first}' and '{name}' are the same activity, since case and spaces "
+                "are ignored. Keep one."
+            )
 
 
 def _described(own: Mapping[str, Any]) -> tuple[dict[str, Description], tuple[str, ...]]:

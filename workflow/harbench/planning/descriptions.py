@@ -9,7 +9,8 @@ from typing import Any
 from harbench.datasets.description import Description, by_task, name_of
 from harbench.datasets.vocabulary import by_activity, mapping_fault
 from harbench.errors import HarbenchError, unknown
-from harbench.planning.schema import checked, read_file, schema
+from harbench.planning.schema import checked, schema
+from harbench.planning.yaml_files import read_file
 from harbench.reading import patterns
 
 _OF_DOWNLOAD = {"url", "path", "advice"}
@@ -18,12 +19,16 @@ _OF_DOWNLOAD = {"url", "path", "advice"}
 def read_description(dataset: str, file: Path) -> dict[str, Description]:
     if not file.is_file():
         raise HarbenchError(f"config: datasets: {dataset}: there is no file {file}. Mend the path.")
-    content = read_file(file, "files: '{subject}/{activity}.csv'")
+    rules = schema("description")
+    with_tasks = rules["properties"] | {"tasks": {"additionalProperties": rules}}
+    content = read_file(
+        file, rules | {"properties": with_tasks}, "files: '{subject}/{activity}.csv'"
+    )
     _require_tasks(content.get("tasks") or {}, file)
     found = {}
     for task, keys in by_task(dataset, content).items():
         place = f"{file}: {task}" if content.get("tasks") else str(file)
-        keys = checked(keys, schema("description"), place)
+        keys = checked(keys, rules, place)
         if "path" in keys:
             keys["path"] = str(file.parent / Path(keys["path"]).expanduser())
         found[task] = Description(dataset, task, name_of(dataset, task, content), **keys)

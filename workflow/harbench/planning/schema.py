@@ -4,7 +4,6 @@ import copy
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import jsonschema
@@ -18,16 +17,6 @@ from harbench.errors import HarbenchError, unknown
 def schema(name: str) -> dict[str, Any]:
     path = layout.WORKFLOW / "workflow" / "schemas" / f"{name}.schema.yaml"
     return dict(yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
-
-
-def read_file(file: Path, example: str = "tasks: [watch]") -> dict[str, Any]:
-    try:
-        values = yaml.safe_load(file.read_bytes()) or {}
-    except yaml.YAMLError as error:
-        raise HarbenchError(f"{file} is not valid YAML in UTF-8. Mend this:\n{error}") from error
-    if not isinstance(values, dict):
-        raise HarbenchError(f"{file} must hold keys and values, such as {example}.")
-    return values
 
 
 def checked(value: Any, rules: Mapping[str, Any], place: str) -> Any:

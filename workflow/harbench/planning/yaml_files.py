@@ -1,0 +1,199 @@
+"""Reading a user's YAML file, with names kept as they are written.
+
+YAML on its own reads the activity 010 as the number 8 and `no` as False, and keeps only the last
+of two equal keys. Here every key is text, and the file's schema says which values are text.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from harbench.errors import HarbenchError
+
+MAX_FILE_BYTES = 1_000_000
+MAX_DEPTH = 40
+MAX_REPEATED_CHARACTERS = 1_000_000
+"""How much text aliases may add in all. A value counts ten characters more than its length."""
+NAME_KEYS = ("rename", "code", "unlabelled", "test_subjects", "where", "select", "columns")
+"""Keys whose values are names from the user's files, although the schemas allow numbers there."""
+
+Rules = Mapping[str, Any]
+_TAG = "tag:yaml.org,2002:"
+_JSON_TYPES = {bool: {"boolean"}, int: {"integer", "number"}, float: {"number"}}
+
+
+def read_file(file: Path, rules: Rules, example: str = "tasks: [watch]") -> dict[str, Any]:
+    """Return the keys and values of a YAML or JSON file whose JSON schema is `rules`.
+
+    The values are not checked against the schema. `example` is a line for an error message.
+    """
+    with file.open("rb") as opened:
+        content = opened.read(MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise HarbenchError(
+            f"{file} is above the limit of {MAX_FILE_BYTES // 10**6} MB for a file of settings. "
+            "Check that it is the right file."
+        )
+    from_json = None
+    with suppress(ValueError, RecursionError):
+        # JSON may be indented with tabs, which YAML forbids.
+        from_json, content = json.loads(content), content.replace(b"\t", b" ")
+    try:
+        loader = _Loader(content, str(file))
+        node = loader.get_single_node()
+        values = from_json or (node and loader.value(node, rules, rules.get("$defs", {}))) or {}
+    except yaml.YAMLError as error:
+        raise HarbenchError(f"{file} is not valid YAML in UTF-8. Mend this:\n{error}") from error
+    if not isinstance(values, dict):
+        raise HarbenchError(f"{file} must hold keys and values, such as {example}.")
+    return values
+
+
+def check_structure(text: str, place: str) -> None:
+    """Raise if YAML text repeats a key or is beyond the limits. Text that is no YAML passes."""
+    with suppress(yaml.YAMLError):
+        _Loader(text, place).get_single_node()
+
+
+class _Loader(yaml.SafeLoader):
+    """Checks the structure while it parses, before any alias is expanded."""
+
+    def __init__(self, content: bytes | str, place: str) -> None:
+        super().__init__(content)
+        self.name = place
+        self._depth = self._repeated = 0
+        self._size_and_height: dict[yaml.Node, tuple[int, int]] = {}
+
+    def _error(self, line: int, cause: str) -> HarbenchError:
+        return HarbenchError(f"{self.name}, line {line + 1}: {cause}")
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        event = self.peek_event()
+        line = event.start_mark.line
+        self._depth += 1
+        self._require_shallow(0, line)
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if isinstance(event, yaml.AliasEvent):
+            self._count_alias(node, event.anchor or "", line)
+            if isinstance(node, yaml.ScalarNode):
+                # A copy with the alias's own line, since it may be a repeated key.
+                node = yaml.ScalarNode(
+                    node.tag, node.value, event.start_mark, event.end_mark, node.style
+                )
+                self._measure(node)
+        else:
+            self._measure(node)
+            if isinstance(node, yaml.MappingNode):
+                self._require_distinct_keys(node)
+        return node
+
+    def _measure(self, node: yaml.Node) -> None:
+        if isinstance(node, yaml.ScalarNode):
+            self._size_and_height[node] = (10 + len(node.value), 1)
+            return
+        children = node.value
+        if isinstance(node, yaml.MappingNode):
+            children = [child for pair in children for child in pair]
+        below = [(10, 0), *(self._size_and_height[child] for child in children)]
+        sizes, heights = zip(*below, strict=True)
+        self._size_and_height[node] = (sum(sizes), 1 + max(heights))
+
+    def _require_shallow(self, height: int, line: int) -> None:
+        if self._depth + height > MAX_DEPTH:
+            raise self._error(
+                line, f"values are nested more than {MAX_DEPTH} deep. Check the brackets."
+            )
+
+    def _count_alias(self, node: yaml.Node, anchor: str, line: int) -> None:
+        if node not in self._size_and_height:
+            raise self._error(
+                line, f"the alias *{anchor} is inside the value that it stands for. Remove it."
+            )
+        size, height = self._size_and_height[node]
+        self._require_shallow(height, line)
+        self._repeated += size
+        if self._repeated > MAX_REPEATED_CHARACTERS:
+            raise self._error(
+                line,
+                f"aliases such as *{anchor} expand to more than {MAX_REPEATED_CHARACTERS:,} "
+                "characters. Use fewer aliases of aliases.",
+            )
+
+    def _require_distinct_keys(self, node: yaml.MappingNode) -> None:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            line = key.start_mark.line
+            if not isinstance(key, yaml.ScalarNode):
+                raise self._error(line, "a key must be a name. Put it in quotes.")
+            if key.value in lines and key.tag != f"{_TAG}merge":
+                raise self._error(
+                    line,
+                    f"the key '{key.value}' is written twice, here and on line "
+                    f"{lines[key.value] + 1}. Keep one, or put the entries of both under one.",
+                )
+            lines[key.value] = line
+
+    def value(self, node: yaml.Node, rules: Any, definitions: Rules, is_name: bool = False) -> Any:
+        """Return a node as dictionaries, lists and scalars. `rules` is its part of the schema."""
+        rules = _resolved(rules, definitions)
+        if isinstance(node, yaml.MappingNode) and node.tag == f"{_TAG}map":
+            self.flatten_mapping(node)
+            known, values = rules.get("properties", {}), {}
+            for key, child in node.value:
+                name = key.value
+                own_rules = known.get(name, rules.get("additionalProperties"))
+                holds_names = is_name or (name in known and name in NAME_KEYS)
+                values[name] = self.value(child, own_rules, definitions, holds_names)
+            return values
+        if isinstance(node, yaml.SequenceNode) and node.tag == f"{_TAG}seq":
+            items = _resolved(rules.get("items"), definitions)
+            null_is_a_name = "string" in _types(items) and "null" not in _types(items)
+            return [
+                child.value
+                if null_is_a_name and child.tag == f"{_TAG}null" and child.value
+                else self.value(child, items, definitions, is_name)
+                for child in node.value
+            ]
+        return self._scalar(node, _types(rules), is_name)
+
+    def _scalar(self, node: yaml.Node, types: set[str], is_name: bool) -> Any:
+        text, kind = node.value, node.tag.removeprefix(_TAG)
+        if kind in ("str", "value", "merge") and isinstance(text, str):
+            return text
+        try:
+            # YAML alone would read a leading zero as the mark of an octal number.
+            is_padded = kind == "int" and re.fullmatch(r"[-+]?0[\d_]+", text)
+            value = int(text.replace("_", "")) if is_padded else self.construct_object(node, True)
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            what = "date" if kind == "timestamp" else "value"
+            raise self._error(
+                node.start_mark.line,
+                f"'{str(text)[:40]}' is not a valid {what}. Correct it, or put it in quotes if it "
+                "is text.",
+            ) from error
+        if kind == "timestamp":
+            return text
+        if type(value) not in _JSON_TYPES:
+            return value
+        is_allowed = not types or bool(types & _JSON_TYPES[type(value)])
+        if is_name:
+            return value if is_allowed and kind != "bool" and str(value) == text else text
+        # Where text is allowed too, 1:30 is a time for its reader to interpret, and not 90.
+        return text if "string" in types and (not is_allowed or ":" in text) else value
+
+
+def _resolved(rules: Any, definitions: Rules) -> Rules:
+    if not isinstance(rules, Mapping):
+        return {}
+    return {**definitions.get(rules.get("$ref", "").rpartition("/")[2], {}), **rules}
+
+
+def _types(rules: Rules) -> set[str]:
+    types = rules.get("type", ())
+    return {types} if isinstance(types, str) else set(types)
