@@ -6,13 +6,31 @@ from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
+from harbench.arrays import Array
 from harbench.reading import text
+from harbench.reading.values import AROUND
 
 _PADDED = (b"  ", b"\t", b"\n ", b" \n")
 FEW_BYTES = 1 << 13
 """Python splits fewer than this in less time than Arrow takes to start."""
+
+
+def without_empty_lines(block: bytes, delimiter: str) -> tuple[bytes, Array, int]:
+    """Return the lines that hold a value, the index of each, and the number of all lines."""
+    data = np.frombuffer(block, np.uint8)
+    is_end = data == ord("\n")
+    count, blank = int(np.count_nonzero(is_end)), f"\n \t{delimiter}".encode()
+    is_content = np.ones(256, bool)
+    is_content[list(blank)] = False
+    starts = np.append(0, np.flatnonzero(is_end)[:-1] + 1)
+    if is_content[data[starts]].all():
+        return block, np.arange(count), count
+    filled = np.logical_or.reduceat(is_content[data], starts)
+    kept = data[np.repeat(filled, np.diff(starts, append=len(data)))]
+    return kept.tobytes(), np.flatnonzero(filled), count
 
 
 def columns_of(
@@ -32,12 +50,14 @@ def columns_of(
             whole = len(columns[0]) == np.count_nonzero(np.frombuffer(block, np.uint8) == 10)
             if whole and all(np.abs(columns[at].to_numpy()).max() < numeric[at] for at in numeric):
                 return columns
+    if len(block) > FEW_BYTES and b'"' not in block:
+        return _ragged(re.sub(rb"(?m)^# .*", b"", block) if commented else block, delimiter, width)
     rows = []
     for line in block.decode().split("\n")[:-1]:
         line = "" if line.startswith("# ") else line
         row = text.cells(line, delimiter) if '"' in line else line.split(delimiter)
         if len(row) != width:
-            spoilt = any(cell.strip() for cell in row[width:])
+            spoilt = any(cell.strip(AROUND) for cell in row[width:])
             row = ["?"] * width if spoilt else (row + [""] * width)[:width]
         rows.append(row)
     cells = pa.array([cell for column in zip(*rows, strict=True) for cell in column], pa.string())
@@ -46,6 +66,20 @@ def columns_of(
             numbers = cells.cast(pa.float64())
             cells = numbers if np.abs(numbers.to_numpy()).max() < min(limits.values()) else cells
     return [cells.slice(at * len(rows), len(rows)) for at in range(width)]
+
+
+def _ragged(block: bytes, delimiter: str, width: int) -> list[pa.Array]:
+    """Split unquoted lines that differ in their number of cells, as Arrow's CSV reader will not."""
+    lines = pc.split_pattern(pa.array([block[:-1].decode()]), "\n").flatten()
+    rows = pc.split_pattern(lines, delimiter)
+    cells, offsets = rows.flatten(), rows.offsets.to_numpy()
+    starts, ends = offsets[:-1], offsets[1:]
+    filled = np.append(0, np.cumsum(pc.not_equal(pc.utf8_trim(cells, AROUND), "")))
+    too_long = filled[ends] > filled[np.minimum(starts + width, ends)]
+    empty, unknown = len(cells), len(cells) + 1
+    cells = pa.concat_arrays([cells, pa.array(["", "?"])])
+    indices = (np.where(starts + column < ends, starts + column, empty) for column in range(width))
+    return [cells.take(np.where(too_long, unknown, index)) for index in indices]
 
 
 def _parsed(block: bytes, delimiter: str, width: int, numeric: Container[int]) -> list[pa.Array]:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from harbench.errors import HarbenchError, unknown
-from harbench.reading import logs, sensors, stamps, values
+from harbench.reading import header, logs, sensors, stamps, values
 from harbench.reading.devices import Cells, Device, matches
 from harbench.reading.headings import is_difference, is_time
 from harbench.reading.options import ReadOptions
@@ -49,8 +49,10 @@ def assign(table: Table, device: Device, options: ReadOptions, turning: bool, wa
         roles = {role: at for role, at in roles.items() if at >= 0}
     counts = [sum(role in roles for role in axes) for axes in (ACCELERATION, GYROSCOPE, GRAVITY)]
     if not any(counts[:2]) or set(counts) - {0, 3}:
-        among = f" among {', '.join(map(repr, names[:20]))}" if names else ""
-        raise HarbenchError(f"{place}: no x, y and z of an accelerometer{among}. {HOW}")
+        raise HarbenchError(
+            f"{place}: {header.no_accelerometer(names)}. Give the accelerometer's file. Or if "
+            f"three of the columns are its x, y and z, name them. {HOW}"
+        )
     return roles
 
 

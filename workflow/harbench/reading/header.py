@@ -30,8 +30,17 @@ def is_header(line: str) -> bool:
     return any(has_axes(row) or _units(row).count("") <= len(row) - 3 for row in rows)
 
 
-def names_in(lines: list[str], delimiter: str, width: int, place: str) -> list[str]:
-    """The names above the data, each with its sensor and unit if those have rows of their own."""
+def no_accelerometer(names: list[str]) -> str:
+    """Return the cause for refusing a table none of whose columns are x, y and z."""
+    shown = ", ".join(repr(name[:40]) for name in names[:20] if name)
+    return f"there is no accelerometer among the columns{f' {shown}' if shown else ''}"
+
+
+def names_in(lines: list[str], delimiter: str, width: int, padded: int, place: str) -> list[str]:
+    """Return the names above the data, each with its sensor and unit if those have their own rows.
+
+    The rows have `width` cells, or `padded` with the empty ones at their end.
+    """
     rows = [_names(re.sub(_COMMENT, "", line.lstrip(" ")), delimiter, width) for line in lines]
     rows = [row for row in rows if any(row)]
     for at in reversed(range(len(rows))):
@@ -50,7 +59,7 @@ def names_in(lines: list[str], delimiter: str, width: int, place: str) -> list[s
             return [f"{name} [{unit}]" if unit else name for name, unit in pairs]
         return names
     last = rows[-1] if rows else []
-    fits = text.filled(last) == width and not any(map(is_number, last))
+    fits = width <= text.filled(last) <= padded and not any(map(is_number, last))
     return last if fits and delimiter != " " else []
 
 
@@ -67,7 +76,7 @@ def _under_sensors(above: list[str], names: list[str]) -> list[str]:
     over_x = [above[at] for at, name in enumerate(names) if name.casefold() == "x"]
     if not any(sensor_of(text.words(each)[0]) for each in over_x):
         return names
-    spread = [next(filter(None, above[at::-1]), "") for at in range(len(above))]
+    spread = itertools.accumulate(above, lambda before, name: name or before)
     return [f"{sensor} {name}".strip() for sensor, name in zip(spread, names, strict=True)]
 
 
@@ -77,6 +86,7 @@ def _names(line: str, delimiter: str, width: int) -> list[str]:
     if len(names) == width or (delimiter != " " and has_axes(names)):
         return names
     spaced = (r"\s+(?![\s(\[])", r"\s{2,}|\t", r"(?<=[)\]])\s+") if delimiter == " " else ()
+    line = re.sub(r" {3,}", "  ", re.sub(r"\t\s+", "\t", line))
     for between in (r"\s*[,;|\t]\s*", *spaced, r"\s+"):
         split = re.split(between, line.strip())
         if len(split) == width and has_axes(split):

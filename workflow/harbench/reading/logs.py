@@ -16,7 +16,7 @@ ARRIVAL = "time of arrival"
 """The heading for the serial monitor's own times."""
 
 _ARRIVAL = re.compile(r"^\[?(\d\d:\d\d:\d\d[.:]\d+)(?: -> |\] )")
-_LABELLED = re.compile(r"(?<![\d:])\s*[:=]\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)")
+_LABELLED = re.compile(r"(?<![\d:])[:=]\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)")
 _UNIT = r"\s*(m/s\^?2|m/s²|rad/s|deg/s|dps|°/s|ms|us|s|mg|g)\b"
 
 Lines = tuple[list[str], Iterator[bytes]]
@@ -39,7 +39,7 @@ def is_labelled(line: str) -> bool:
 def _rewritten(lines: list[str], blocks: Iterator[bytes], rewrite: Callable[[str], str]) -> Lines:
     def later() -> Iterator[bytes]:
         for block in blocks:
-            yield "".join(f"{rewrite(line)}\n" for line in block.decode().split("\n")[:-1]).encode()
+            yield re.sub(r".+", lambda line: rewrite(line[0]), block.decode()).encode()
 
     return list(map(rewrite, lines)), later()
 

@@ -199,6 +199,6 @@ def _table(
     with damage_named(place):
         start = _start(opener)
     found.file_name = name
-    found.expected_rows = size * max(map(start.count, (b"\n", b"\r"))) / len(start)
+    found.expected_rows = size * sum(map(bool, start.splitlines())) / len(start)
     check_size(found.expected_rows, place)
     return found

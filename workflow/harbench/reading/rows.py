@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading import columns, devices, values
 from harbench.reading.columns import ACCELERATION, GRAVITY, GYROSCOPE
 from harbench.reading.headings import Sensor, axis_of, sensor_of_file, unit_in
@@ -25,6 +26,7 @@ MAX_NAMES = 10_000
 # No sensor reads this much in any unit. Loggers write such values for "missing".
 WILD_VALUE = 1e7
 WILD_TIME = 1e20
+UNREADABLE = "rows that cannot be read"
 _MISSING = ("", "nan", "null", "n/a")
 _JUDGED_AFTER = 1000
 
@@ -151,9 +153,9 @@ class RowReader:
         return "gyroscope" if by_name == "gyroscope" and "gx" not in self.roles else "acceleration"
 
     def __iter__(self) -> Iterator[Rows]:
-        row, counted = self.table.first_row, 0
+        counted = 0
         self.table.numeric.update(self._numeric())
-        for batch in self.table.batches:
+        for batch, row_numbers in self.table.batches:
             cells = {role: batch[at] for role, at in self.roles.items()}
             sensed = self._sensed(cells)
             good = np.asarray((np.abs(sensed) < WILD_VALUE).all(axis=0))
@@ -168,9 +170,8 @@ class RowReader:
                 time = counted + np.cumsum(written) - 1.0
                 counted += int(written.sum())
             if (bad := np.flatnonzero(written & ~good)).size:
-                self._skip(row + int(bad[0]), [column[int(bad[0])] for column in batch], len(bad))
+                self._skip(batch, bad, row_numbers)
                 self._count_damage(np.isfinite(sensed.T[bad]), np.cumsum(good)[bad])
-            row += len(good)
             self.kept += (count := int(np.count_nonzero(good)))
             if count:
                 activity, subject = (self._codes(cells, role, good) for role in self.names)
@@ -253,15 +254,16 @@ class RowReader:
             self.offsets += zip(seconds[changes].tolist(), offsets[changes].tolist(), strict=True)
         return seconds
 
-    def _skip(self, row: int, cells: list[pa.Scalar], count: int) -> None:
+    def _skip(self, batch: list[pa.Array], bad: Array, row_numbers: Array) -> None:
         if not self.skipped:
-            shown = ", ".join(map(str, cells))[:100]
-            self.first_skipped = f"row {row}: {shown!r}"
-            self.warn(
+            shown = ", ".join(str(column[int(bad[0])]) for column in batch)[:100]
+            self.first_skipped = f"row {row_numbers[bad[0]]}: {shown!r}"
+            message = (
                 f"{self.table.place}: rows whose time or values cannot be read are skipped, "
                 f"the first being {self.first_skipped}."
             )
-        self.skipped += count
+            self.warn(Notice(message, left_out=UNREADABLE))
+        self.skipped += len(bad)
 
     def _codes(self, cells: dict[str, pa.Array], role: str, good: Array) -> Array:
         if role not in cells:

@@ -16,6 +16,7 @@ Warn = Callable[[str], None]
 
 BLOCK_BYTES = 1 << 22
 MAX_LINE_BYTES = 1 << 20
+MAX_NAME_LENGTH = 300
 PADDING = " \t\u00a0\ufeff"
 
 _MARKED = {
@@ -37,9 +38,9 @@ _NOT_TEXT = {
     b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
     b"Rar!\x1a": "a RAR archive. Unpack it first",
     b"\x89HDF": "an HDF5 file, which is not read. Export the signal as CSV",
-    b"MATLAB 5": "a MATLAB file, which is not read. Export the signal as CSV",
-    b"MATLAB 7": "a MATLAB file, which is not read. Export the signal as CSV",
-    b"\x93NUMPY": "a NumPy array, which is not read. Export the signal as CSV",
+    b"MATLAB 5.0 MAT": "a MATLAB file, which is read only as a signal, and not packed",
+    b"MATLAB 7.3 MAT": "a MATLAB file, which is read only as a signal, and not packed",
+    b"\x93NUMPY": "a NumPy array, which is read only as a signal, and not packed",
     b"SQLite format": "an SQLite database, which is not read. Export the signal as CSV",
     b"%PDF": "a PDF document, and no table. Name the device's own export",
     b"\x89PNG": "a picture, and no table. Name the device's own export",
@@ -131,7 +132,7 @@ def cells(line: str, delimiter: str) -> list[str]:
 
 def filled(row: list[str]) -> int:
     """The width of a row without the empty cells that a spreadsheet pads it with."""
-    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+    return next((count for count in range(len(row), 0, -1) if row[count - 1]), 0)
 
 
 def tidy(name: str) -> str:
@@ -142,6 +143,7 @@ def tidy(name: str) -> str:
 
 def words(heading: str) -> tuple[list[str], str]:
     """A column's name in lower-case words, and what it has in its last brackets."""
+    heading = heading[:MAX_NAME_LENGTH]
     brackets = list(re.finditer(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)", heading))
     bare = heading
     for bracket in brackets:

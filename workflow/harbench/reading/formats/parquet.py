@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from harbench.errors import HarbenchError
 from harbench.reading import text
-from harbench.reading.table import SAMPLE_ROWS, Table
+from harbench.reading.table import SAMPLE_ROWS, Batch, Table, check_width
 
 MAGIC = b"PAR1"
 
@@ -25,10 +26,12 @@ def read(path: Path, place: str) -> Table:
             return column.cast(pa.string())
         return pa.nulls(len(column), pa.string())
 
-    def batches() -> Iterator[list[pa.Array]]:
+    def batches() -> Iterator[Batch]:
+        done = 0
         try:
             for batch in source.iter_batches(use_threads=False):
-                yield [plain(column) for column in batch.columns]
+                numbers, done = done + 1 + np.arange(len(batch)), done + len(batch)
+                yield Batch([plain(column) for column in batch.columns], numbers)
         except (OSError, pa.ArrowException) as error:
             raise text.unreadable(place, error) from error
 
@@ -36,9 +39,11 @@ def read(path: Path, place: str) -> Table:
         source = pyarrow.parquet.ParquetFile(path, pre_buffer=False)
     except (OSError, pa.ArrowException) as error:
         raise text.unreadable(place, error) from error
+    check_width(len(source.schema_arrow.names), place)
+    first = next(batches(), None)
     sample = [
         column[:SAMPLE_ROWS].cast(pa.string()).fill_null("").to_pylist()
-        for column in next(batches(), [])
+        for column in (first.columns if first else [])
     ]
     if not sample:
         raise HarbenchError(f"{place}: the table has no rows.")
