@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from harbench.errors import HarbenchError, unknown
-from harbench.reading import header, logs, sensors, stamps, values
+from harbench.reading import header, logs, sensors, stamps, summaries, values
 from harbench.reading.devices import Cells, Device, matches
 from harbench.reading.headings import is_difference, is_time
 from harbench.reading.options import ReadOptions
@@ -37,6 +37,11 @@ def assign(table: Table, device: Device, options: ReadOptions, turning: bool, wa
         if not turning:
             chosen |= dict.fromkeys(GYROSCOPE, -1)
         if names:
+            if "x" not in chosen:
+                summaries.refuse(table)
+                headed = {name.casefold(): at for at, name in enumerate(names)}
+                known = {role: headed[name] for name, role in device.headings if name in headed}
+                chosen = known | chosen
             roles = _by_name(table, chosen, device, warn)
         elif "x" in chosen or chosen.get("gx", -1) >= 0:
             roles = {}
@@ -132,6 +137,12 @@ def _by_name(table: Table, chosen: Roles, device: Device, warn: Warn) -> Roles:
     return roles | (_time(sample, timed) or _time(sample, counters))
 
 
+def role_named(heading: str) -> str | None:
+    """Return "subject" or "activity", if the heading is a usual name for that column."""
+    joined = "".join(words(heading)[0])
+    return next((role for role, pattern in _NAMED.items() if re.fullmatch(pattern, joined)), None)
+
+
 def _named(role: str, table: Table, device: Device, warn: Warn) -> Roles:
     names = table.names
     fits = {
@@ -172,7 +183,8 @@ def _rises(cells: list[str]) -> bool:
     return bool(len(cells) > 1 and np.mean(np.diff(values.of_cells(cells)) >= 0) >= 0.95)
 
 
-def _is_clock(cells: list[str]) -> bool:
+def is_clock(cells: list[str]) -> bool:
+    """Return whether the cells are times, or numbers that keep rising."""
     return _rises(cells) and len(set(cells)) > 1
 
 
@@ -190,9 +202,9 @@ def _by_content(
     if len(numeric) in (4, 7):
         # A clock that is coarser than the rows may stand still in all of the sample.
         first, last = (sample[numeric[end]] for end in (0, -1))
-        if _is_clock(first) or (_rises(first) and len(first[0]) >= 10 and "time" not in roles):
+        if is_clock(first) or (_rises(first) and len(first[0]) >= 10 and "time" not in roles):
             roles.setdefault("time", numeric.pop(0))
-        elif _is_clock(last) and len(set(last)) > 0.9 * len(last):
+        elif is_clock(last) and len(set(last)) > 0.9 * len(last):
             roles.setdefault("time", numeric.pop())
     if len(numeric) not in (3, 6) or len(texts) > 2:
         raise HarbenchError(

@@ -27,6 +27,8 @@ class Device:
 
     columns: str | None = None
     """The roles in order, where there is no header."""
+    headings: tuple[tuple[str, str], ...] = ()
+    """Headings, in lower case, that do not show their role, each with that role."""
     prefers: str = "(?!)"
     """Among headings that could each have a role, those to take."""
     counter: str = "(?!)"
@@ -41,10 +43,14 @@ class Device:
     """The name of a file that lacks gravity and does not say so."""
     for_gravity: str = "Record acceleration with gravity if you can."
 
-    rate: str = r"(?:(?:rate|frequency)(?=[^\n]{1,12}hz)|sampl\w* ?rate)\W{1,4}(\d+(?:[.,]\d+)?)"
+    rate: str = r"^rate in hz: (\S+)$"
+    """By default, the line that `preamble.standard_lines` makes of whatever the file states."""
     ticks: tuple[str, ...] = ()
     """Units of its clock. The first that gives a usable rate is taken."""
-    start: tuple[str, ...] = (r"start date\W+([\d./-]+)", r"start time\W+([\d:.]+)")
+    start: tuple[str, ...] = (
+        r"start[ _]?date\W+([\d./-]+)",
+        r"start[ _]?time\W+([\d:.]+(?: ?[ap]m)?)",
+    )
     zone: str = r"time ?zone[\s:,;=]+((?:gmt|utc)? ?[-+][\d:]+|\w+/[\w/]+)"
     in_utc: bool = False
     """Its dates are in UTC, and do not say so."""
@@ -88,6 +94,8 @@ DEVICES = (
         gyroscope_unit="deg/s",
         has_gravity=True,
         rate=r"at (\d+) hz",
+        # Axis1 is the vertical one, which the device's own files and later exports call y.
+        headings=(("axis1", "y"), ("axis2", "x"), ("axis3", "z")),
         steady_clock=True,
     ),
     Device(
@@ -122,6 +130,7 @@ DEVICES = (
     Device("HyperIMU", r"^@ hyperimu", unit="m/s2", gyroscope_unit="rad/s"),
     Device("MetaWear", r"epoch? \(ms\).*elapsed \(s\)", zone=r"time\w* \(([-+]?\d\d:?\d\d)\)"),
     Device("Mind Monitor", r"delta_tp9", unit="g", gyroscope_unit="deg/s"),
+    Device("Movesense", r"\Amovesense$", unit="m/s2", gyroscope_unit="deg/s"),
     Device(
         "phyphox",
         r"time \(s\)\W+(linear )?(acceleration |gyroscope )?x \((m/s\^2|rad/s)\)",
@@ -171,9 +180,9 @@ DEVICES = (
     ),
 )
 _EPOCHS = (
-    r"epoch period \(hh:mm:ss\)\W+(?!00:00:00)\d\d:|\baxis1\W+axis2\b|\bactivity.?counts\b|"
-    r"sum of vector magnitudes"
+    r"epoch period \(hh:mm:ss\)\W+(?!00:00:00)\d\d:|\bactivity.?counts\b|sum of vector magnitudes"
 )
+_RAW = r"epoch period \(hh:mm:ss\)\W+00:00:00"
 
 
 def found(pattern: str, text: str) -> str | None:
@@ -192,7 +201,9 @@ def title_lines(opening: str) -> int:
 
 
 def recognise(above: str, place: str, headerless: Cells | None = None) -> Device:
-    if matches(_EPOCHS, above):
+    if matches(_EPOCHS, above) or (
+        matches(r"\baxis1\W+axis2\b", above) and not matches(_RAW, above)
+    ):
         raise HarbenchError(
             f"{place}: these are epoch counts, not raw acceleration. A count sums up seconds of "
             "movement, and the signal cannot be recovered from it. Give the device's own file "
@@ -203,8 +214,10 @@ def recognise(above: str, place: str, headerless: Cells | None = None) -> Device
     return next(marked, None) or next(alike, PLAIN)
 
 
-def stated_date_order(above: str) -> str | None:
-    return {"d": "dmy", "m": "mdy"}.get((found(r"date format (\w)", above) or "").lower())
+def metadata_beside(path: Path) -> Path | None:
+    """Return the file in which Sensor Logger says what a loose table's units and signs are."""
+    metadata = path.with_name("Metadata.csv")
+    return metadata if metadata.is_file() else None
 
 
 def gravity_beside(path: Path) -> Path | None:

@@ -45,8 +45,9 @@ def _device(name: str) -> str:
     return f"{PurePosixPath(name).parent}/{worn.lastindex if worn else ''}"
 
 
-def _records(part: Part) -> list[dict[str, str]]:
-    content = part.start().decode("utf-8-sig", "replace")
+def records(start: bytes) -> list[dict[str, str]]:
+    """Return the rows of a small table of metadata."""
+    content = start.decode("utf-8-sig", "replace")
     mark = max(list(DELIMITERS.values())[:3], key=content.partition("\n")[0].count)
     with suppress(csv.Error):
         return list(csv.DictReader(io.StringIO(content), delimiter=mark, restval=""))
@@ -76,7 +77,6 @@ class Export:
         for role, lacking in roles.items():
             if lacking and (fitting := [name for name, own in beside.items() if own == {role}]):
                 chosen[role] = self._open(self._best(fitting, role), role)
-        self._warn_of_signs()
         return chosen
 
     def _offers(self) -> Iterator[tuple[str, set[Sensor]]]:
@@ -150,7 +150,8 @@ class Export:
 
     def _open(self, name: str, wanted: Wanted) -> RowReader:
         table = self.parts[name].table(self.warn)
-        table.zone = Zone.stated(self._about.get("recording timezone"))
+        table.metadata = next(iter(self._small(r"(^|/)metadata(\.csv)?$")), {})
+        table.zone = Zone.stated(table.metadata.get("recording timezone"))
         for event in self._small(r"meta/time\.csv$|^metadata time$"):
             at = values.of_cells(
                 [event.get(key) or "" for key in ("experiment time", "system time")]
@@ -167,21 +168,4 @@ class Export:
 
     def _small(self, pattern: str) -> list[dict[str, str]]:
         found = (part for name, part in self.parts.items() if devices.matches(pattern, name))
-        return next(map(_records, found), [])
-
-    @property
-    def _about(self) -> dict[str, str]:
-        return next(iter(self._small(r"(^|/)metadata(\.csv)?$")), {})
-
-    def _warn_of_signs(self) -> None:
-        about = self._about
-        on_apple = about.get("platform") in ("ios", "watchos")
-        if (
-            on_apple
-            and str(about.get("standardisation")).casefold() != "true"
-            and not self.options.scale
-        ):
-            self.warn(
-                f"{self.place}: was recorded on iOS, where acceleration has the opposite sign to "
-                "Android's. It is read as written; to reverse it, set `scale` (--scale) to -1."
-            )
+        return next((records(part.start()) for part in found), [])

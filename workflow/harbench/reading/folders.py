@@ -16,6 +16,10 @@ SUFFIXES = (
     ".cwa",
     ".bin",
     ".gt3x",
+    ".agdc",
+    ".npy",
+    ".npz",
+    ".mat",
     ".zip",
     ".json",
     ".jsonl",
@@ -29,13 +33,10 @@ _RESULTS = (("timeline.csv", "totals.csv"), ("summary.csv", "summary_days.csv"))
 
 def is_export(folder: Path) -> bool:
     """A zip of Sensor Logger's or phyphox's that has been unpacked."""
-    logged = (folder / "Metadata.csv").is_file() and any(folder.glob("*Accelero*.csv"))
-    watch = (folder / "Metadata.csv").is_file() and (folder / "WristMotion.csv").is_file()
-    return (
-        logged
-        or watch
-        or any((folder / "meta" / name).is_file() for name in ("device.csv", "time.csv"))
-    )
+    sensors = ("*Accelero*.csv", "WristMotion.csv", "Headphone.csv")
+    if (folder / "Metadata.csv").is_file() and any(any(folder.glob(each)) for each in sensors):
+        return True
+    return any((folder / "meta" / name).is_file() for name in ("device.csv", "time.csv"))
 
 
 def holds_recordings(path: Path) -> bool:

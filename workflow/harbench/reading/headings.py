@@ -106,4 +106,6 @@ def is_time(heading: str) -> bool:
 
 def is_difference(heading: str) -> bool:
     named = " ".join(words(heading)[0])
-    return bool(re.search(r"\b(time)?(diff\w*|delta\w*|dt|interval)\b|since (last|prev)", named))
+    return bool(
+        re.search(r"\b(time)?(diff\w*|delta\w*|dt|interval|period)\b|since (last|prev)", named)
+    )

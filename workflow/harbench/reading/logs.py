@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from harbench.notices import Notice
 from harbench.reading import text
 from harbench.reading.headings import axis_of
 from harbench.reading.text import Warn
@@ -125,7 +126,8 @@ def tabulated(lines: list[str], blocks: Iterator[bytes], place: str, warn: Warn)
             return as_line([arrival[1] if arrival else ""] * timed + cells)
         if len(cells) >= 3 and not warned:
             warned = True
-            warn(f"{place}: lines of another kind are not read, such as {line[:80]!r}.")
+            message = f"{place}: lines of another kind are not read, such as {line[:80]!r}."
+            warn(Notice(message, left_out="lines of another kind"))
         # A line that is cut short took its turn on the clock.
         return "?" if cells and labels[0] == chosen[0] else ""
 

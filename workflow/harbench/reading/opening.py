@@ -13,11 +13,12 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from harbench.errors import HarbenchError
-from harbench.reading import archive, source, table, text
-from harbench.reading.devices import gravity_beside, matches
-from harbench.reading.exports import Export, Part
+from harbench.reading import archive, sensor_logger, source, table, text
+from harbench.reading.array_tables import ArrayTables
+from harbench.reading.devices import gravity_beside, matches, metadata_beside
+from harbench.reading.exports import Export, Part, records
 from harbench.reading.folders import TABLE_SUFFIXES, is_export
-from harbench.reading.formats import cwa, geneactiv, gt3x, json_file, parquet, workbook
+from harbench.reading.formats import array_files, cwa, geneactiv, gt3x, json_file, parquet, workbook
 from harbench.reading.options import MAX_FILE_BYTES, ReadOptions, check_size
 from harbench.reading.rows import RowReader, Rows, Wanted
 from harbench.reading.source import Source
@@ -26,7 +27,16 @@ from harbench.reading.text import Warn
 
 ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 START_BYTES = 1 << 18
-_MAGICS = (ZIP, b"PK\x05\x06", GZIP, cwa.MAGIC, geneactiv.MAGIC, parquet.MAGIC, workbook.OLD_MAGIC)
+_MAGICS = (
+    ZIP,
+    b"PK\x05\x06",
+    GZIP,
+    cwa.MAGIC,
+    geneactiv.MAGIC,
+    parquet.MAGIC,
+    workbook.OLD_MAGIC,
+    *array_files.MAGICS,
+)
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -76,21 +86,43 @@ def sources(
             found.rows = _named(iter(found.rows), place)
             return {"main": found}
         if isinstance(found, Table):
-            readers = {"main": RowReader(found, options, wanted, warn)}
-            lacking = (
-                readers["main"].first == "linear" and readers["main"].device.name == "Sensor Logger"
-            )
-            if lacking and (beside := gravity_beside(path)):
-                gravity = _table(_opener(beside), str(beside), beside.name, 0, options, warn)
-                readers["gravity"] = RowReader(gravity, options.for_second_file(), "gravity", warn)
+            readers = _loose_readers(found, path, options, wanted, warn)
+        elif isinstance(found, ArrayTables):
+            readers = found.readers(wanted, name)
         else:
             readers = Export(found, place, options, warn).readers(wanted)
-    return {role: source.settle(reader, options, assumed_hz) for role, reader in readers.items()}
+    settled = {role: source.settle(reader, options, assumed_hz) for role, reader in readers.items()}
+    main, unit = readers["main"], settled["main"].units.acceleration
+    if (
+        unit
+        and not options.scale
+        and (main.table.metadata or main.device.name == sensor_logger.NAME)
+    ):
+        # Only Android writes acceleration with gravity to a file of its own.
+        is_added = "gravity" in readers and not (path.parent / "TotalAcceleration.csv").is_file()
+        if message := sensor_logger.sign_warning(main.table, unit, is_added):
+            warn(f"{place}: {message}")
+    return settled
+
+
+def _loose_readers(
+    found: Table, path: Path, options: ReadOptions, wanted: Wanted, warn: Warn
+) -> dict[str, RowReader]:
+    """Return a table's reader, using the files that Sensor Logger keeps beside it."""
+    if "seconds_elapsed" not in found.names:
+        return {"main": RowReader(found, options, wanted, warn)}
+    if metadata := metadata_beside(path):
+        found.metadata = next(iter(records(_start(_opener(metadata)))), {})
+    readers = {"main": RowReader(found, options, wanted, warn)}
+    if readers["main"].first == "linear" and (beside := gravity_beside(path)):
+        gravity = _table(_opener(beside), str(beside), beside.name, 0, options, warn)
+        readers["gravity"] = RowReader(gravity, options.for_second_file(), "gravity", warn)
+    return readers
 
 
 def _open(
     path: Path, place: str, name: str, options: ReadOptions, warn: Warn
-) -> Source | Table | dict[str, Part]:
+) -> Source | Table | ArrayTables | dict[str, Part]:
     def parts(found: dict[str, tuple[Opener, int]]) -> dict[str, Part]:
         return {
             key: Part(
@@ -137,6 +169,8 @@ def _open(
     if start.startswith(parquet.MAGIC):
         check_size((found := parquet.read(path, place)).expected_rows, place)
         return replace(found, file_name=name)
+    if start.startswith(array_files.MAGICS):
+        return ArrayTables(array_files.load(path, start, place), place, options, warn)
     if start.startswith(workbook.OLD_MAGIC):
         return converted(workbook.sheets(path, place))
     if json_file.is_json(start):
@@ -152,6 +186,8 @@ def _open(
         return gt3x.read(path, place, options, warn)
     if workbook.is_workbook(names):
         return converted(workbook.sheets(path, place))
+    if array_files.is_npz(names):
+        return ArrayTables(array_files.load(path, start, place), place, options, warn)
     tables = [each for each in members if _is_table(each.filename) and each.file_size]
     if not tables:
         raise HarbenchError(

@@ -11,11 +11,12 @@ import pyarrow.compute as pc
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
 from harbench.notices import Notice
-from harbench.reading import columns, devices, values
+from harbench.reading import columns, devices, header, preamble, values
 from harbench.reading.columns import ACCELERATION, GRAVITY, GYROSCOPE
 from harbench.reading.headings import Sensor, axis_of, sensor_of_file, unit_in
+from harbench.reading.mixed_units import ColumnUnits, UnitWatch
 from harbench.reading.mixture import Mixture
-from harbench.reading.options import G_PER_UNIT, ReadOptions, setting
+from harbench.reading.options import G_PER_UNIT, RAD_PER_UNIT, ReadOptions, setting
 from harbench.reading.stamps import Stamps
 from harbench.reading.table import Table
 from harbench.reading.text import PADDING, Warn, tidy
@@ -56,6 +57,17 @@ class Rows:
         return cls(time, sensed, none, none)
 
 
+def _agree(heading: str, other: str) -> bool:
+    """Return whether two headings of a column state no different axis, sensor or unit."""
+
+    def stated(name: str) -> list[str | None]:
+        axis = axis_of(name)
+        unit = unit_in(name, G_PER_UNIT | RAD_PER_UNIT)
+        return [axis.axis, axis.sensor, unit] if axis else [None, None, unit]
+
+    return all(a == b for a, b in zip(stated(heading), stated(other), strict=True) if a and b)
+
+
 class RowReader:
     """`first` is the sensor of the first three channels; a gyroscope's may follow."""
 
@@ -77,6 +89,11 @@ class RowReader:
         self.roles = {role: at for role, at in self.roles.items() if at not in told}
         self.channels = [role for role in ACCELERATION + GYROSCOPE if role in self.roles]
         self.first = self._first_sensor(options, wanted)
+        self.column_units = ColumnUnits(table, self.roles, options, self.first)
+        self.column_units.match_gravity(self.device, warn)
+        self.unit_watch = UnitWatch(table.place, warn)
+        self.rate_hz = 0.0
+        """Set together with the units, so that rows left out can be counted in seconds."""
         self.names: dict[str, dict[str, int]] = {"activity": {"": 0}, "subject": {"": 0}}
         self.offsets: list[tuple[float, float]] = []
         """The offsets from UTC that the times have had so far, each with its first Unix time."""
@@ -96,8 +113,23 @@ class RowReader:
         times = sample.get("time", [])
         if "date" in sample:
             times = list(map(" ".join, zip(sample["date"], times, strict=False)))
-        self.date_order = options.date_order or devices.stated_date_order(table.above)
+        stated = preamble.date_fields(table.above)
+        self.date_order = options.date_order or (stated if stated in ("dmy", "mdy") else None)
+        self._year_first = stated == "ymd" and not options.date_order
+        times = self._with_century(pa.array(times, pa.string())).to_pylist()
         self.stamps = Stamps.of(times, self.date_order, table.place)
+        if not self.device.title:
+            is_timed = "time" in self.roles
+            lines = preamble.standard_lines(
+                table.above, self.first, options, is_timed, table.place, warn
+            )
+            table.above = lines + table.above
+
+    def _with_century(self, times: pa.Array) -> pa.Array:
+        """A year of two digits that comes first would be taken for a day."""
+        if not self._year_first:
+            return times
+        return pc.replace_substring_regex(times, r"^\s*(\d\d[-/. ]\w+[-/. ]\d)", r"20\1")
 
     def heading(self, role: str) -> str:
         return self.table.names[self.roles[role]] if self.table.names else ""
@@ -178,11 +210,15 @@ class RowReader:
                 if count < len(good):
                     time, sensed = time[good], sensed[:, good]
                 self.mixture.check(batch, good, time, subject)
-                yield Rows(time, sensed.T.astype(np.float32, order="C"), activity, subject)
+                rows = Rows(time, sensed.T.astype(np.float32, order="C"), activity, subject)
+                self.unit_watch.push(rows.values)
+                yield rows
         self.mixture.finish(self.kept + self.skipped)
         self.require_readable()
         if self.skipped > 1:
-            self.warn(f"{self.table.place}: {self.skipped:,} rows were skipped in all.")
+            message = f"{self.table.place}: {self.skipped:,} rows were skipped in all."
+            seconds = self.skipped / self.rate_hz if self.rate_hz else 0.0
+            self.warn(Notice(message, left_out=UNREADABLE, seconds=seconds))
 
     def _numeric(self) -> dict[int, float]:
         """The columns that are read as plain numbers alone, and the sizes that make a row bad."""
@@ -229,13 +265,13 @@ class RowReader:
         """(channels, rows)"""
         sensed = np.array([self._numbers(cells, role) for role in self.channels])
         if GRAVITY[0] in cells:
-            own, its = (unit_in(self.heading(role), G_PER_UNIT) for role in ("x", GRAVITY[0]))
-            factor = G_PER_UNIT[its] / G_PER_UNIT[own] if own and its else 1
-            sensed[:3] += factor * np.array([self._numbers(cells, r) for r in GRAVITY])
+            sensed[:3] += np.array([self._numbers(cells, role) for role in GRAVITY])
         return sensed
 
     def _numbers(self, cells: dict[str, pa.Array], role: str) -> Array:
-        return values.numbers(cells[role], self.decimal[role])
+        numbers = values.numbers(cells[role], self.decimal[role])
+        factor = self.column_units.factors.get(role)
+        return numbers * factor if factor else numbers
 
     def _written(self, cells: dict[str, pa.Array]) -> Array:
         texts = (pc.utf8_trim(column.cast(pa.string()), PADDING) for column in cells.values())
@@ -247,7 +283,7 @@ class RowReader:
         written = cells["time"]
         if "date" in cells:
             written = pc.binary_join_element_wise(cells["date"], written, " ")
-        seconds, offsets = self.stamps.read(written)
+        seconds, offsets = self.stamps.read(self._with_century(written))
         if offsets is not None and (zoned := np.flatnonzero(np.isfinite(offsets))).size:
             last = self.offsets[-1][1] if self.offsets else np.nan
             changes = zoned[np.diff(offsets[zoned], prepend=last) != 0][:MAX_NAMES]
@@ -255,6 +291,7 @@ class RowReader:
         return seconds
 
     def _skip(self, batch: list[pa.Array], bad: Array, row_numbers: Array) -> None:
+        self._check_later_headers(batch, bad, row_numbers)
         if not self.skipped:
             shown = ", ".join(str(column[int(bad[0])]) for column in batch)[:100]
             self.first_skipped = f"row {row_numbers[bad[0]]}: {shown!r}"
@@ -264,6 +301,22 @@ class RowReader:
             )
             self.warn(Notice(message, left_out=UNREADABLE))
         self.skipped += len(bad)
+
+    def _check_later_headers(self, batch: list[pa.Array], bad: Array, row_numbers: Array) -> None:
+        """Raise at a header among the rows that names other axes, sensors or units."""
+        axes = [batch[self.roles[role]] for role in self.channels]
+        if not (self.table.names and all(pa.types.is_string(each.type) for each in axes)):
+            return
+        is_named = pc.match_substring_regex(axes[0].take(bad), "(?i)[xyz]").fill_null(False)
+        first = [self.heading(role) for role in self.channels]
+        for row in bad[np.asarray(is_named)][:_JUDGED_AFTER].tolist():
+            later = [str(column[row]).strip(values.AROUND) for column in axes]
+            if later != first and header.has_axes(later) and not all(map(_agree, first, later)):
+                raise HarbenchError(
+                    f"{self.table.place}: row {row_numbers[row]} is a second header, with "
+                    f"{', '.join(later)} in place of {', '.join(first)}. The rows below it are "
+                    "of other axes or units. Save them as a file of their own."
+                )
 
     def _codes(self, cells: dict[str, pa.Array], role: str, good: Array) -> Array:
         if role not in cells:

@@ -12,6 +12,7 @@ from harbench.reading import values
 from harbench.reading.devices import Cells, Device, matches
 from harbench.reading.headings import Sensor, axis_of
 from harbench.reading.options import G_PER_UNIT, setting
+from harbench.reading.summaries import is_statistic
 
 HOW = (
     f"Set {setting('columns')}: every column in order, such as time,x,y,z with - for one to "
@@ -65,6 +66,7 @@ def triples(names: list[str], sample: Cells, taken: set[int]) -> list[Triple]:
                 sensed = np.column_stack([values.of_cells(sample[at]) for at in three])
                 sensed = sensed[(np.abs(sensed) < 1e7).all(axis=1) & sensed.any(axis=1)]
                 found.append(Triple(sensor, three, rest, sensed))
+    found = [each for each in found if not is_statistic(each.rest[:-1])] or found
     written = [each for each in found if any(sample[each.columns[0]])]
     return sorted(written or found, key=lambda each: each.columns)
 
@@ -103,7 +105,8 @@ def gravity(
         return chosen if len(chosen.sensed) else None
     down = chosen.sensed.mean(axis=0)
     along = np.median(to.sensed @ down) / max(down @ down, 1e-12)
-    in_other_unit = to.shows_gravity and abs(along * 9.80665 - 1) < 0.1
+    smaller = (a / b for a in G_PER_UNIT.values() for b in G_PER_UNIT.values() if a > b)
+    in_other_unit = to.shows_gravity and any(abs(along * ratio - 1) < 0.1 for ratio in smaller)
     return None if abs(along) > 0.5 or in_other_unit else chosen
 
 

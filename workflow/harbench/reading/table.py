@@ -81,6 +81,13 @@ def _is_damaged_data(row: list[str], widths: range) -> bool:
     return len(row) in widths and sum(bool(is_number(c) or parts_of(c)) for c in row) >= 2
 
 
+def _is_late_header(split: list[list[str]], index: int, data: list[int]) -> bool:
+    """Return whether a row names axes, or is all words and fits the rows below but not above."""
+    row = split[index]
+    fits = len(split[data[0]]) != len(row) == len(split[data[-1]])
+    return header.has_axes(row) or (fits and text.filled(row) >= 3 and not any(map(is_number, row)))
+
+
 def _head(blocks: Iterator[bytes], marks: list[str], place: str) -> tuple[list[str], str, bytes]:
     """The lines that hold the sample, their delimiter, and what was read beyond them."""
     lines: list[str] = []
@@ -130,7 +137,7 @@ def from_blocks(
     data = [at for at, row in enumerate(split) if at >= title and _is_data(row)]
     # A title may hold numbers too, but no header comes after the rows have begun.
     early = range(data[0], data[min(3, len(data) - 1)]) if data else ()
-    headers = [at for at in early if header.has_axes(split[at]) and at not in data]
+    headers = [at for at in early if at not in data and _is_late_header(split, at, data)]
     if headers and not any(map(header.has_axes, split[: data[0]])):
         title, data = headers[-1] + 1, [at for at in data if at > headers[-1]]
     if not data:

@@ -1,14 +1,16 @@
 """The units of a table's values, and whether gravity is among them."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.devices import Device
-from harbench.reading.headings import unit_in
+from harbench.reading.mixed_units import GUESSED_UNIT
 from harbench.reading.options import G_PER_UNIT, RAD_PER_UNIT, ReadOptions, setting
 from harbench.reading.rows import RowReader, Rows
 from harbench.reading.settling import UndecidedError
@@ -24,6 +26,8 @@ NO_GRAVITY_COSTS = (
     "Postures such as sitting, standing and lying differ mainly in the direction of gravity, so "
     "expect them to be confused, and a model trained with gravity does not apply."
 )
+FASTEST_RAD_S = 10
+"""No body turns this fast for most of the time."""
 Three = tuple[float, ...]
 _ONES, _ZEROS = (1.0,) * 3, (0.0,) * 3
 
@@ -84,16 +88,27 @@ def _fitting(steady: Array, size: Array) -> list[str]:
 def of_acceleration(
     reader: RowReader, options: ReadOptions, rate_hz: float, head: Rows, final: bool
 ) -> Units:
+    """Return the unit of acceleration that the first rows show, and have the rest held to it."""
+    units = _of_first_rows(reader, options, rate_hz, head, final)
+    reader.rate_hz = rate_hz
+    if units.has_gravity and units.acceleration:
+        scale, offset = np.array(units.scale), np.array(units.offset)
+        reader.unit_watch.start(units.acceleration, scale, offset, rate_hz)
+    else:
+        reader.unit_watch.stop()
+    return units
+
+
+def _of_first_rows(
+    reader: RowReader, options: ReadOptions, rate_hz: float, head: Rows, final: bool
+) -> Units:
     place, device = reader.table.place, reader.device
     if not final and not device.has_gravity and not head.values[:, :3].any():
         raise UndecidedError
     counts = _seconds(head.values[:, :3], rate_hz)
     scale, offset = options.scale or (device.scale,) * 3, options.offset or _ZEROS
     steady, size = _steady((counts - offset) * scale)
-    fitting, stated = (
-        _fitting(steady, size),
-        options.unit or unit_in(reader.heading("x"), G_PER_UNIT),
-    )
+    fitting, stated = _fitting(steady, size), options.unit or reader.column_units.stated.get("x")
     if reader.first == "linear":
         # ROS calls it linear acceleration, and leaves gravity in.
         fitting = [unit for unit in fitting if unit != "g" and np.ptp(steady) < 0.5 * steady[0]]
@@ -125,12 +140,14 @@ def of_acceleration(
             f"is 1 g.{hint} Check that it is an accelerometer's file. {remedy}"
         )
     if gravity_g < 0.5 and fitting:
-        reader.warn(f"{place}: read in {unit}, gravity is missing.{hint} Check `unit`.")
+        message = f"{place}: read in {unit}, gravity is missing.{hint} Check `unit`."
+        reader.warn(Notice(message, caveat="unit of acceleration in doubt"))
     if whole and unit == "mg" and not (stated or options.offset) and counts.min() > 250:
-        reader.warn(
+        message = (
             f"{place}: the values are read in mg, but are never near zero on any axis. If they "
             f"are counts of a converter, set {setting('scale')} and `offset`; if not, `unit`."
         )
+        reader.warn(Notice(message, caveat=GUESSED_UNIT))
     stuck = np.ptp(counts, axis=(0, 1)) == 0
     if (
         not stated
@@ -138,10 +155,11 @@ def of_acceleration(
         and stuck.sum() == 1
         and 5.9 < abs(counts[0, 0, stuck][0]) < 8.1
     ):
-        reader.warn(
+        message = (
             f"{place}: one axis stays at {counts[0, 0, stuck][0]:g}, and is read as gravity in "
             f"m/s2. If it is stuck at the end of a range in g, set {setting('unit')}."
         )
+        reader.warn(Notice(message, caveat=GUESSED_UNIT))
     has_gravity = gravity_g >= 0.5 or (device.has_gravity and not counts.any())
     return Units(unit, None, has_gravity, scale=scale, offset=offset)
 
@@ -178,31 +196,89 @@ def _why_no_unit(counts: Array, steady: float, whole: bool) -> str:
 def with_gyroscope(
     units: Units, reader: RowReader, options: ReadOptions, rate_hz: float, head: Rows, final: bool
 ) -> Units:
+    """Return `units` with the gyroscope's. One in raw counts gets none, and so is not read."""
     place, role = reader.table.place, "gx" if "gx" in reader.roles else "x"
     scale, offset = options.gyroscope_scale or _ONES, options.gyroscope_offset or _ZEROS
     units = replace(units, gyroscope_scale=scale, gyroscope_offset=offset)
-    stated = options.gyroscope_unit or unit_in(reader.heading(role), RAD_PER_UNIT)
-    if stated := stated or reader.device.gyroscope_unit:
-        return replace(units, gyroscope=stated)
-    if options.scale and not options.gyroscope_scale and not (head.values[:, -3:] % 1).any():
-        problem = (
-            f"{place}: the gyroscope's values are raw counts too. Set "
-            f"{setting('gyroscope_scale')} and `gyroscope_unit`"
-        )
-        if not units.acceleration:
-            raise HarbenchError(f"{problem}.")
-        reader.warn(f"{problem}; until then it is not read.")
+    if not units.acceleration:
+        reader.rate_hz = rate_hz
+        reader.unit_watch.stop()
+    given = options.gyroscope_unit or reader.column_units.stated.get(role)
+    stated, cells = given or reader.device.gyroscope_unit, head.values[:, -3:]
+    # Whole numbers in rad/s would be too coarse to use, so they are deg/s or counts.
+    whole = bool(cells.any() and not (cells % 1).any() and not options.gyroscope_scale)
+    shaking_g, turning = _movement(units, head.values, rate_hz)
+    too_fast = _too_fast(shaking_g, turning * RAD_PER_UNIT["deg/s"], whole)
+    called_raw = re.search(r"(?i)raw|lsb|count|adc", reader.heading(role)) or options.scale
+    if (too_fast and not options.gyroscope_scale) or (
+        whole and (stated == "rad/s" or (called_raw and not stated))
+    ):
+        _leave_out_counts(reader, units, stated, float(np.median(turning)))
         return units
-    turning = np.abs((head.values[:, -3:] - offset) * scale).max(axis=1)
-    in_degrees = np.sum((turning > SUSTAINED_RAD_S) & (turning < 998)) > max(2, len(head) / 100)
+    has_moved = np.count_nonzero(shaking_g > 0.1) >= 2 or not units.acceleration
+    if whole and not (final or has_moved or len(turning) >= GRAVITY_SECONDS):
+        raise UndecidedError
+    if stated:
+        if _too_fast(shaking_g, turning * RAD_PER_UNIT[stated], whole):
+            message = (
+                f"{place}: the gyroscope keeps turning at {np.median(turning):,.0f} {stated}, "
+                "faster than a body does. Check `gyroscope_unit` (--gyroscope-unit), and for raw "
+                "counts `gyroscope_scale`."
+            )
+            reader.warn(Notice(message, caveat="gyroscope's unit in doubt"))
+        return replace(units, gyroscope=stated)
+    peaks = np.abs((cells - offset) * scale).max(axis=1)
+    sustained = np.sum((peaks > SUSTAINED_RAD_S) & (peaks < 998)) > max(2, len(head) / 100)
+    in_degrees = whole or sustained
     if not (final or in_degrees or _in_radians(units, head.values, rate_hz)):
         raise UndecidedError
     inferred = "deg/s" if in_degrees else "rad/s"
-    reader.warn(
+    counts = ", and if its whole numbers are raw counts, `gyroscope_scale`" if whole else ""
+    message = (
         f"{place}: the gyroscope's unit is not stated, and is taken for {inferred}. "
-        f"Set {setting('gyroscope_unit')}."
+        f"Set {setting('gyroscope_unit')}{counts}."
     )
+    reader.warn(Notice(message, caveat="gyroscope's unit guessed"))
     return replace(units, gyroscope=inferred, gyroscope_inferred=True)
+
+
+def _movement(units: Units, sensed: Array, rate_hz: float) -> tuple[Array, Array]:
+    """Return, per second, the standard deviation of acceleration in g (NaN if there is none), and
+    the median magnitude of angular rate in the gyroscope's own unit."""
+    second = min(len(sensed), round(rate_hz))
+    seconds = sensed[: len(sensed) // second * second].reshape(-1, second, sensed.shape[1])
+    rates = (seconds[..., -3:] - units.gyroscope_offset) * units.gyroscope_scale
+    turning = np.median(np.linalg.norm(rates, axis=2), axis=1)
+    if not units.acceleration:
+        return np.full(len(turning), np.nan), turning
+    in_g = seconds[..., :3] * units.conversion[1][:3]
+    return np.linalg.norm(in_g.std(axis=1), axis=1), turning
+
+
+def _too_fast(shaking_g: Array, turning_rad_s: Array, whole: bool) -> bool:
+    """Return whether the angular rate is more than a body gives, for how much the sensor shakes.
+
+    Values that are all `whole` numbers look like counts already, so less evidence will do.
+    """
+    excess = turning_rad_s / (RAD_S_PER_G * (shaking_g + 0.03))
+    if not whole:
+        return bool(np.median(turning_rad_s) > FASTEST_RAD_S and not np.median(excess) < 4)
+    still, lively = excess[shaking_g <= 0.1], excess[shaking_g > 0.1]
+    is_excessive = any(len(each) >= 2 and np.median(each) > 2 for each in (still, lively))
+    return bool(is_excessive or np.median(turning_rad_s) > FASTEST_RAD_S)
+
+
+def _leave_out_counts(reader: RowReader, units: Units, stated: str | None, typical: float) -> None:
+    """Warn that the gyroscope is not read, or raise if the file has nothing else."""
+    problem = (
+        f"{reader.table.place}: the gyroscope's values (typically {typical:,.0f}) look like raw "
+        f"counts, and not {stated or 'deg/s or rad/s'}. Set {setting('gyroscope_scale')} from the "
+        "sensor's manual, as in 1/131, or to 1 if they are no counts, and set `gyroscope_unit`"
+    )
+    if not units.acceleration:
+        raise HarbenchError(f"{problem}.")
+    reason = "gyroscope in raw counts"
+    reader.warn(Notice(f"{problem}. Until then it is not read.", caveat=reason, left_out=reason))
 
 
 def _in_radians(units: Units, sensed: Array, rate_hz: float) -> bool:
@@ -217,4 +293,5 @@ def _in_radians(units: Units, sensed: Array, rate_hz: float) -> bool:
 
 
 def missing_gravity(place: str, device: Device) -> str:
-    return f"{place}: the acceleration has no gravity. {NO_GRAVITY_COSTS} {device.for_gravity}"
+    message = f"{place}: the acceleration has no gravity. {NO_GRAVITY_COSTS} {device.for_gravity}"
+    return Notice(message, caveat="no gravity")

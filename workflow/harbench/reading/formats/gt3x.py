@@ -2,20 +2,24 @@
 
 It is a zip. The older generation has all samples end to end in activity.bin. The newer has a
 log.bin of records, each with a time and a checksum, and most with a second of samples.
+An .agdc is the newer kind with raw counts and their calibration, as the maker's pygt3x reads it.
 """
 
+import json
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from copy import copy
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.formats import native
 from harbench.reading.formats.native import Recorded
 from harbench.reading.options import ReadOptions, check_rate, check_size
@@ -28,9 +32,17 @@ BYTES_AT_ONCE = 9 << 16
 """Two packed samples take nine bytes."""
 LONGEST_PAUSE_S = 400 * DAY_S
 _PACKED, _EVENT, _PARAMETERS, _PLAIN, _DAMAGED = 0x00, 0x03, 0x15, 0x1A, -1
+_PACKED_XYZ = 0x1B
+_SAMPLES = (_PACKED, _PLAIN, _PACKED_XYZ)
 _SLEEPS = 0x08
 _SCALE_KEY = 0x37 << 16
 _SCALES = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0, "TAS": 256.0}
+_JSON_KEYS = {
+    "sampleRate": "Sample Rate",
+    "serialNumber": "Serial Number",
+    "accelerationScale": "Acceleration Scale",
+    "timeZone": "TimeZone",
+}
 
 
 def is_gt3x(names: list[str]) -> bool:
@@ -40,29 +52,52 @@ def is_gt3x(names: list[str]) -> bool:
 def read(path: Path, place: str, options: ReadOptions, warn: Warn) -> Source:
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
-        if "info.txt" not in names:
+        if "info.txt" in names:
+            lines = _text(archive, "info.txt").splitlines()
+            info = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
+        elif "info.json" in names:
+            about = _json(archive, "info.json", place)
+            info = {key: str(about[name]) for name, key in _JSON_KEYS.items() if name in about}
+        else:
             raise HarbenchError(
                 f"{place}: this ActiGraph file lacks its info.txt. Download it again."
             )
-        with archive.open("info.txt") as about:
-            lines = about.read(1 << 16).decode("utf-8-sig", "replace").splitlines()
+        calibration = (
+            _json(archive, "calibration.json", place) if "calibration.json" in names else {}
+        )
         member = archive.getinfo("log.bin" if "log.bin" in names else "activity.bin")
-    info = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
     file = _File(path, member, info, place)
+    if not calibration.get("isCalibrated", True):
+        file.set_calibration(calibration)
     rows = file.logged() if member.filename == "log.bin" else file.end_to_end()
 
     def reported() -> Iterator[Rows]:
         yield from rows
         if file.filled:
             made.filled = file.filled
-            warn(
+            message = (
                 f"{place}: the device slept for {file.filled / file.rate_hz:,.0f} s while it lay "
                 "still. As in ActiLife's exports, that time is filled with the last reading."
             )
+            warn(Notice(message, caveat="idle sleep filled in"))
 
     made = native.source("ActiGraph", place, file.recorded, reported(), options, warn)
     made.filled = 0
     return made
+
+
+def _text(archive: zipfile.ZipFile, name: str) -> str:
+    with archive.open(name) as file:
+        return file.read(1 << 16).decode("utf-8-sig", "replace")
+
+
+def _json(archive: zipfile.ZipFile, name: str, place: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(_text(archive, name)))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise HarbenchError(
+            f"{place}: this ActiGraph file's {name} is damaged. Download it again."
+        ) from error
 
 
 class _File:
@@ -82,6 +117,29 @@ class _File:
             self.rate_hz, member.file_size / 6.2, Zone.stated(info.get("TimeZone"))
         )
         self.filled = 0
+        self.calibration: tuple[Array, Array] | None = None
+
+    def set_calibration(self, stored: dict[str, Any]) -> None:
+        """Take the factory's offsets, and the symmetric matrix that turns counts into g.
+
+        Sensitivities are in hundredths of a count per g, and those across axes are given as a
+        difference from 250 counts per g. Each sample rate has its own.
+        """
+        if stored.get("calibrationMethod") != 2:
+            raise self._refusal("its counts are raw, and calibrated by a method that is not known")
+
+        def entry(row: str, column: str) -> float:
+            per_g = float(stored[f"sensitivity{''.join(sorted(row + column))}_{self.rate_hz:g}"])
+            return 100 / per_g if row == column else 1 / (250 + per_g / 100) - 1 / 250
+
+        try:
+            offset = np.array([float(stored[f"offset{axis}_{self.rate_hz:g}"]) for axis in "XYZ"])
+            matrix = np.array([[entry(row, column) for column in "XYZ"] for row in "XYZ"])
+        except (KeyError, TypeError, ValueError, ArithmeticError) as error:
+            raise self._refusal(f"it has no calibration for {self.rate_hz:g} Hz") from error
+        if not (np.abs(offset).max() < 2048 and np.abs(matrix).max() < 1 / 16):
+            raise self._refusal("its calibration is damaged")
+        self.calibration = offset, matrix
 
     def _number(self, key: str) -> float:
         written = self.info.get(key, "").replace(",", ".")
@@ -94,6 +152,8 @@ class _File:
         )
 
     def _in_g(self, counts: Array) -> Array:
+        if self.calibration:
+            return np.asarray((counts - self.calibration[0]) @ self.calibration[1], np.float32)
         if not 16 <= self.per_g <= 65536:
             raise self._refusal("it does not say how many counts make a g")
         counts *= np.float32(1 / self.per_g)
@@ -109,7 +169,7 @@ class _File:
         self.per_g, done = self.per_g or 341.0, 0
         for chunk in self._chunks(self.member):
             counts = np.empty((len(chunk) * 2 // 9, 3), np.float32)
-            _unpack(np.frombuffer(chunk, np.uint8), counts)
+            _unpack(np.frombuffer(chunk, np.uint8), counts, True)
             times = self.start_s + (done + np.arange(len(counts))) / self.rate_hz
             done += len(counts)
             yield Rows.unnamed(times, self._in_g(counts))
@@ -136,11 +196,11 @@ class _File:
         recorded, asleep, resting, latest_s = self.recorded, False, None, 0
         for data, records in self._records():
             kind, time_s, at, size = records.T
-            sampled = ((kind == _PACKED) | (kind == _PLAIN)) & (size > 1)
+            sampled = np.isin(kind, _SAMPLES) & (size > 1)
             # Whatever falls between two runs of samples: damage, sleep, a cable, or settings.
             between = np.flatnonzero(
                 np.isin(kind, (_DAMAGED, _EVENT, _PARAMETERS))
-                | ((size == 1) & np.isin(kind, (_PACKED, _PLAIN)))
+                | ((size == 1) & np.isin(kind, _SAMPLES))
             )
             for first, stop in zip([0, *between + 1], [*between, len(records)], strict=True):
                 if len(run := records[first:stop][sampled[first:stop]]):
@@ -179,7 +239,7 @@ class _File:
                 self.per_g = per_g
 
     def _rows(self, data: Array, run: Array) -> Rows:
-        counts = np.where(run[:, 0] == _PACKED, run[:, 3] * 2 // 9, run[:, 3] // 6)
+        counts = np.where(run[:, 0] == _PLAIN, run[:, 3] // 6, run[:, 3] * 2 // 9)
         sensed = np.empty((counts.sum(), 3), np.float32)
         _decode(data, run, counts, sensed)
         periods_s, sound = np.full(len(run), 1 / self.rate_hz), np.ones(len(run), bool)
@@ -244,14 +304,15 @@ def _scan(data: Array, last: bool, latest: Array, records: Array) -> tuple[int, 
 
 
 @compiled(nogil=True)
-def _unpack(data: Array, counts: Array) -> None:
-    """Twelve bits an axis, in the order y, x, z, with the highest bit first."""
+def _unpack(data: Array, counts: Array, y_first: bool) -> None:
+    """Twelve bits an axis, with the highest bit first, in the order y, x, z or else x, y, z."""
+    shifts = (12, 24, 0) if y_first else (24, 12, 0)
     for row in range(len(counts)):
         at, both = 9 * row // 2, np.int64(0)
         for byte in range(5):
             both = both << 8 | np.int64(data[at + byte])
         both >>= 4 * (1 - row % 2)
-        for axis, shift in enumerate((12, 24, 0)):
+        for axis, shift in enumerate(shifts):
             counts[row, axis] = (((both >> shift) + 2048) & 4095) - 2048
 
 
@@ -261,8 +322,8 @@ def _decode(data: Array, records: Array, counts: Array, sensed: Array) -> None:
     for each in range(len(records)):
         payload, out = data[records[each, 2] :], sensed[done : done + counts[each]]
         done += len(out)
-        if records[each, 0] == _PACKED:
-            _unpack(payload, out)
+        if records[each, 0] != _PLAIN:
+            _unpack(payload, out, records[each, 0] == _PACKED)
             continue
         flat = out.reshape(-1)
         for at in range(len(flat)):

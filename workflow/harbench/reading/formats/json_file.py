@@ -1,4 +1,4 @@
-"""JSON as Edge Impulse and Sensor Logger write it, and plain lists of records, as CSV tables."""
+"""JSON of Edge Impulse, Movesense and Sensor Logger, and plain lists of records, as CSV tables."""
 
 import json
 import re
@@ -7,18 +7,24 @@ from collections.abc import Iterable
 from typing import Any
 
 from harbench.errors import HarbenchError
+from harbench.reading.formats import movesense
 from harbench.reading.logs import as_line, flattened
+from harbench.reading.table import check_width
 
 MAX_BYTES = 300 * 10**6
 """It takes about six times its size in memory."""
 
 
 def is_json(start: bytes) -> bool:
-    """A record on each line is a log, which is read like any text."""
+    """A record on each line is a log, which is read like any text, unless it holds packets."""
     start = start.removeprefix(b"\xef\xbb\xbf").lstrip()
-    return bool(re.match(rb'\[\s*([{\[]|\]\s*$)|\{\s*["}]', start)) and not re.match(
-        rb"\{.*\}\s*\n\{", start
+    return bool(re.match(rb'\[\s*([{\[]|\]\s*$)|\{\s*["}]', start)) and (
+        not _has_lines(start) or movesense.has_packets(start)
     )
+
+
+def _has_lines(content: bytes) -> bool:
+    return bool(re.match(rb"(\xef\xbb\xbf)?\s*\{.*\}\s*\n\{", content))
 
 
 def tables(content: bytes, place: str) -> dict[str, bytes]:
@@ -27,7 +33,14 @@ def tables(content: bytes, place: str) -> dict[str, bytes]:
             f"{place}: above the limit of {MAX_BYTES // 10**6} MB for JSON. Export it as CSV."
         )
     try:
-        found = _tables(json.loads(content))
+        if movesense.has_packets(content):
+            records = (
+                filter(bytes.strip, content.splitlines()) if _has_lines(content) else [content]
+            )
+            packed = movesense.tables(list(map(json.loads, records)), place)
+            found = {name: _csv(rows, movesense.TITLE) for name, rows in packed.items()}
+        else:
+            found = _tables(json.loads(content), place)
     except (ValueError, RecursionError) as error:
         where = (
             f" at line {error.lineno}, column {error.colno}"
@@ -42,7 +55,8 @@ def tables(content: bytes, place: str) -> dict[str, bytes]:
     if not found:
         raise HarbenchError(
             f"{place}: is JSON, but holds no samples in a form that is read: Edge Impulse's, "
-            "Sensor Logger's, a list of records, or a list for each column. Export it as CSV."
+            "Movesense's, Sensor Logger's, a list of records, or a list for each column. Export it "
+            "as CSV."
         )
     return found
 
@@ -52,14 +66,15 @@ def _csv(rows: Iterable[Iterable[Any]], *above: str) -> bytes:
     return "".join(f"{line}\n" for part in (above, lines) for line in part).encode()
 
 
-def _of_records(records: list[Any]) -> bytes:
+def _of_records(records: list[Any], place: str) -> bytes:
     flat = [flattened(each) for each in records]
     names = list(dict.fromkeys(name for each in flat[:1000] for name in each))
+    check_width(len(names), place)
     lines = (as_line([each.get(name, "") for name in names]) for each in flat)
     return "".join(f"{line}\n" for part in ([as_line(names)], lines) for line in part).encode()
 
 
-def _tables(value: Any) -> dict[str, bytes]:
+def _tables(value: Any, place: str) -> dict[str, bytes]:
     if isinstance(value, dict) and "interval_ms" in (payload := value.get("payload", {})):
         names = [f"{each['name']} [{each.get('units', '')}]" for each in payload["sensors"]]
         title = f"Edge Impulse, sample rate: {1000 / float(payload['interval_ms']):.6f}"
@@ -68,17 +83,17 @@ def _tables(value: Any) -> dict[str, bytes]:
     if isinstance(value, dict):
         lists = {name: each for name, each in value.items() if isinstance(each, list) and each}
         if parts := {name: each for name, each in lists.items() if isinstance(each[0], dict)}:
-            return {name: _of_records(each) for name, each in parts.items()}
+            return {name: _of_records(each, place) for name, each in parts.items()}
         longest = max(map(len, lists.values()), default=0)
         lists = {name: each for name, each in lists.items() if len(each) == longest}
         if len(lists) >= 3:
             return {"": _csv([lists, *zip(*lists.values(), strict=True)])}
-        return _tables(value.get("payload") or value["data"])
+        return _tables(value.get("payload") or value["data"], place)
     if isinstance(value[0], list):
         return {"": _csv(value)}
     if not any("seconds_elapsed" in each for each in value[:10]):
-        return {"": _of_records(value)}
+        return {"": _of_records(value, place)}
     by_sensor = defaultdict(list)
     for each in value:
         by_sensor[str(each.pop("sensor", ""))].append(each)
-    return {name: _of_records(records) for name, records in by_sensor.items()}
+    return {name: _of_records(records, place) for name, records in by_sensor.items()}
