@@ -173,7 +173,9 @@ def labelled(save):
         sheet = save("file,subject,activity,labels\na.csv,a,,spans.csv\nb.csv,b,sit\n", "s.csv")
         study = read_study("mine", {"sheet": str(sheet), **entry})
         spans = [(each.name[-1], *span) for each in study.recordings[:-1] for span in each.spans]
-        return spans, " ".join(w for w in study.warnings if "one subject only" not in w)
+        # Both files hold the same simulated values, under other labels.
+        others = (w for w in study.warnings if "one subject only" not in w)
+        return spans, " ".join(w for w in others if "the same samples" not in w)
 
     return read
 

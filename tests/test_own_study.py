@@ -148,7 +148,7 @@ def test_missing_gravity_and_copied_files_are_reported(study, tmp_path):
         signal().assign(z=0).to_csv(tmp_path / name, index=False)
     warnings = study(SHEET, unit="g").warnings
     assert "no gravity in 2 of 2 files" in warnings[0]
-    assert "the same samples" in warnings[-1]
+    assert "the same samples" in warnings[1]
 
 
 @pytest.mark.parametrize(

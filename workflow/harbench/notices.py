@@ -64,3 +64,8 @@ def some_of(items: Iterable[str], most: int = 5, separator: str = ", ") -> str:
     listed = list(items)
     rest = f" and {len(listed) - most} more" if len(listed) > most else ""
     return separator.join(listed[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 row" or "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -78,6 +78,30 @@ properties:
     description: Whether times in a label file count from the first sample (elapsed) or are on the clock of the signal (clock). Otherwise whichever fits.
     enum: [elapsed, clock, null]
     default: null
+  label_offset:
+    description: Seconds that are added to every time in a label file, as -3.5 for a video that began 3.5 s before the recording. Also as h:mm:ss.
+    type: [number, string, "null"]
+    default: null
+  label_unit:
+    description: Unit of the numbers in a label file, one of s, ms, us, ns, min, h, samples and frames. Otherwise from the headings.
+    type: [string, "null"]
+    default: null
+  label_frame_rate:
+    description: Frames a second, for labels in frames or in timecode.
+    type: [number, string, "null"]
+    default: null
+  label_marks:
+    description: With true, each label lasts until the next one, in a label file or in the activity column of a signal.
+    type: [boolean, string, "null"]
+    default: null
+  label_columns:
+    description: Which column of a label file has which role, by heading or number, as in activity=Posture,subject=ID. A role set to - has none.
+    type: [string, object, "null"]
+    default: null
+  label_select:
+    description: Which rows of a label file to read, as in tier=posture.
+    type: [string, object, "null"]
+    default: null
   columns:
     description: Roles of the columns in order, such as "time,x,y,z,-,activity", or by name or number, such as "x=ax,y=ay,z=4".
     type: [string, array, object, "null"]

@@ -12,7 +12,7 @@ properties:
   subject:
     description: Who wore the sensor. May be left out if the file has a subject column.
     type: string
-    x-also: [subjectid, participant, participantid, user, person]
+    x-also: [subjectid, participant, participantid, user, userid, person, personid]
   activity:
     description: What the subject does throughout the file.
     type: string
@@ -43,6 +43,24 @@ properties:
   label_time:
     description: Whether times in a label file count from the first sample (elapsed) or are on the clock of the signal (clock). Otherwise whichever fits.
     enum: [elapsed, clock]
+  label_offset:
+    description: Seconds that are added to every time in a label file, as -3.5 for a video that began 3.5 s before the recording. Also as h:mm:ss.
+    type: string
+  label_unit:
+    description: Unit of the numbers in a label file, one of s, ms, us, ns, min, h, samples and frames. Otherwise from the headings.
+    type: string
+  label_frame_rate:
+    description: Frames a second, for labels in frames or in timecode.
+    type: string
+  label_marks:
+    description: With true, each label lasts until the next one, in a label file or in the activity column of a signal.
+    type: string
+  label_columns:
+    description: Which column of a label file has which role, by heading or number, as in activity=Posture,subject=ID. A role set to - has none.
+    type: string
+  label_select:
+    description: Which rows of a label file to read, as in tier=posture.
+    type: string
   columns:
     description: Roles of the columns in order, such as "time,x,y,z,-,activity", or by name or number, such as "x=ax,y=ay,z=4".
     type: string

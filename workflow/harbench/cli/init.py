@@ -33,6 +33,7 @@ datasets:
     # timezone: Europe/Paris
     # scale: 1/16384
     # columns: time,x,y,z,activity
+    # label_offset: -3.5
 
 tasks: [my_study]
 

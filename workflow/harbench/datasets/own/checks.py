@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from harbench.arrays import Array
+from harbench.notices import Notice, some_of
 from harbench.reading.text import Warn
 from harbench.signals.recording import Recording
 
@@ -39,8 +40,9 @@ def warn_of_reversed_signs(recordings: tuple[Recording, ...], warn: Warn) -> Non
             if others := [other @ own for s, other in down.items() if s != subject]:
                 cosines[subject].append(np.percentile(others, 60, method="higher"))
     if turned := [subject for subject, own in cosines.items() if np.median(own) < OPPOSITE]:
-        warn(
+        text = (
             f"The device of {', '.join(turned[:10])} faces the other way than most: in the same "
             "activities, gravity points the opposite way. It was worn reversed, or its signs are, "
             "as on iOS beside Android. For the latter, set `scale` to -1 for those files."
         )
+        warn(Notice(text, caveat=f"the device faces the other way for {some_of(turned)}"))

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from harbench.reading.options import DELIMITERS, usual_spelling
 
 MAX_SHEET_BYTES = 20_000_000
 TITLE_ROWS = 50
+NumberedRow = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -48,67 +49,83 @@ def read_sheet(
     required: tuple[str, ...],
     encoding: str | None,
     warn: text.Warn,
-    headerless: tuple[str, ...] = (),
 ) -> Sheet:
-    """The header is the first row with the required columns, under whichever delimiter."""
-    content = _content(path, encoding, warn)
-    headers = []
-    nearest: tuple[int, bool, list[str]] = (0, True, [])
-    for mark in DELIMITERS.values():
-        for at, (_, row) in enumerate(itertools.islice(_rows(content, mark, path), TITLE_ROWS)):
-            keys = [key_of(cell, known) for cell in row]
-            nearest = max(nearest, (len(set(keys) - {None}), mark != " ", row), key=lambda n: n[:2])
-            if set(required) <= set(keys):
-                headers.append((len(set(keys) - {None}), mark != " ", -at, mark))
-    if headers:
-        *_, above, mark = max(headers, key=lambda header: header[:3])
-        (_, header), *body = list(_rows(content, mark, path))[-above:]
-    else:
-        header, body = list(headerless), _bare(content, len(headerless), path)
-        if not body:
-            raise _no_header(path, content, nearest[2], known, required)
+    """Read a table whose header is the first row with the `required` columns."""
+    content = read_text(path, encoding, warn)
+
+    def keys_in(row: list[str]) -> set[str]:
+        return {key for cell in row if (key := key_of(cell, known))}
+
+    header, body = find_header(content, path, keys_in, lambda keys: keys >= set(required))
+    if body is None:
+        missing = [
+            f"{key} (or {', '.join(s for s, its in known.items() if its == key != s)})"
+            for key in required
+            if key not in keys_in(header)
+        ]
+        raise no_header(path, content, header, " or ".join(missing), "Add that heading.")
     keys = [key_of(cell, known) for cell in header]
     for key in filter(None, keys):
         if keys.count(key) > 1:
             raise HarbenchError(f"{path}: two columns give the {key}. Remove or rename one.")
-    rows = {}
+    rows = {
+        line: {key: cell for key, cell in zip(keys, row, strict=False) if key and cell}
+        for line, row in body
+    }
+    pairs = list(zip(keys, header, strict=True))
+    ignored = [
+        heading or f"column {index + 1}"
+        for index, (key, heading) in enumerate(pairs)
+        if not key and (heading or any(any(row[index : index + 1]) for _, row in body))
+    ]
+    return Sheet({key: heading for key, heading in pairs if key}, rows, ignored)
+
+
+def find_header(
+    content: str,
+    path: Path,
+    keys_in: Callable[[list[str]], set[str]],
+    is_enough: Callable[[set[str]], bool],
+) -> tuple[list[str], list[NumberedRow] | None]:
+    """Return the header and the rows below it, under whichever delimiter gives the most keys.
+
+    If no row has enough keys, return the row that comes nearest, and None.
+    """
+    headers = []
+    nearest: tuple[int, bool, list[str]] = (0, True, [])
+    for mark in DELIMITERS.values():
+        for at, (_, row) in enumerate(itertools.islice(rows_of(content, mark, path), TITLE_ROWS)):
+            keys = keys_in(row)
+            nearest = max(nearest, (len(keys), mark != " ", row), key=lambda each: each[:2])
+            if is_enough(keys):
+                headers.append((len(keys), mark != " ", -at, mark))
+    if not headers:
+        return nearest[2], None
+    *_, above, mark = max(headers, key=lambda header: header[:3])
+    (_, header), *body = list(rows_of(content, mark, path))[-above:]
     for line, row in body:
         if text.filled(row) > text.filled(header):
             raise HarbenchError(
                 f"{path}, line {line}: {text.filled(row)} cells under {text.filled(header)} "
                 "headings. Put quotes around a cell that contains the delimiter."
             )
-        if row != header:
-            rows[line] = {key: cell for key, cell in zip(keys, row, strict=False) if key and cell}
-    pairs = list(zip(keys, header, strict=True))
-    ignored = [heading for key, heading in pairs if heading and not key]
-    return Sheet({key: heading for key, heading in pairs if key}, rows, ignored)
+    return header, [(line, row) for line, row in body if row != header]
 
 
-def _no_header(
-    path: Path,
-    content: str,
-    nearest: list[str],
-    known: Mapping[str, str],
-    required: tuple[str, ...],
+def no_header(
+    path: Path, content: str, nearest: list[str], missing: str, remedy: str
 ) -> HarbenchError:
-    found = {key_of(cell, known) for cell in nearest}
-    missing = [
-        f"{key} (or {', '.join(s for s, its in known.items() if its == key != s)})"
-        for key in required
-        if key not in found
-    ]
+    """Return the error for a table that lacks a column, showing what it has instead."""
     instead = (
         f"The headings are {', '.join(nearest)}"
         if nearest
-        else f"The file starts {content.strip()[:60]!r}"
+        else f"It has no header, and starts {content.strip()[:60]!r}"
     )
-    return HarbenchError(
-        f"{path}: no column is headed {' or '.join(missing)}. {instead}. Add that heading."
-    )
+    return HarbenchError(f"{path}: no column is headed {missing}. {instead}. {remedy}")
 
 
-def _content(path: Path, encoding: str | None, warn: text.Warn) -> str:
+def read_text(path: Path, encoding: str | None, warn: text.Warn) -> str:
+    """Return a text file's content, or a workbook's first sheet as CSV."""
     try:
         if path.stat().st_size > MAX_SHEET_BYTES:
             raise HarbenchError(
@@ -117,18 +134,27 @@ def _content(path: Path, encoding: str | None, warn: text.Warn) -> str:
             )
         with path.open("rb") as source:
             if source.peek(4).startswith((b"PK\x03\x04", workbook.OLD_MAGIC)):
-                return next(iter(workbook.sheets(path, str(path)).values())).decode()
+                (first, content), *others = workbook.sheets(path, str(path)).items()
+                if unread := [name for name, other in others if other.strip(b', \r\n"')]:
+                    warn(f"{path}: only the sheet '{first}' is read, and not {', '.join(unread)}.")
+                return content.decode()
             return b"".join(text.blocks(source, str(path), encoding, warn)).decode()
     except OSError as error:
         raise text.unreadable(path, error) from error
 
 
-def _rows(content: str, mark: str, path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Rows with their line numbers, without empty ones and comments."""
+def rows_of(content: str, mark: str, path: Path) -> Iterator[NumberedRow]:
+    """Yield rows with their line numbers, without empty ones and comments."""
     lines = (
-        "\n" if re.match(r'"?#(\s|$)|```', line) else line.strip() + "\n" if mark == " " else line
+        "\n"
+        if re.match(r'"?#(\s|$|file:)|```', line)
+        else line.strip() + "\n"
+        if mark == " "
+        else line
         for line in io.StringIO(content)
     )
+    # Label Studio keeps all of a recording's spans in one cell.
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_SHEET_BYTES))
     reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     try:
         for row in reader:
@@ -136,12 +162,3 @@ def _rows(content: str, mark: str, path: Path) -> Iterator[tuple[int, list[str]]
                 yield reader.line_num, cells
     except csv.Error as error:
         raise HarbenchError(f"{path}, line {reader.line_num}: not a table ({error}).") from error
-
-
-def _bare(content: str, width: int, path: Path) -> list[tuple[int, list[str]]]:
-    """Rows that start with a number and need no header, as Audacity and ELAN write labels."""
-    for mark in DELIMITERS.values() if width else ():
-        rows = list(_rows(content, mark, path))
-        if rows and all(text.filled(row) == width and row[0][:1].isdigit() for _, row in rows):
-            return rows
-    return []

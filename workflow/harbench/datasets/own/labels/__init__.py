@@ -1,0 +1,1 @@
+"""Label files: their layouts, whose rows they are, and where their times fall on a signal."""
