@@ -15,6 +15,7 @@ from harbench.features.bank import Bank, compute
 from harbench.learners.base import confidence
 from harbench.reading.rows import Wanted
 from harbench.recogniser.familiarity import FAR, glance_for, nearest
+from harbench.recogniser.limits import limits_of_pooled
 from harbench.signals.windows import Window
 
 Warn = Callable[[str], None]
@@ -70,11 +71,15 @@ class Model:
         about, sensors = self.about, " and ".join(self.about["sensors"])
         if self.bank._gyroscope_optional:
             sensors = sensors.replace("and", "and, if there is one,")
-        return (
+        expects = (
             f"{about['method']} trained on {about['task']} ({about['subjects']} subjects"
             f"{', simulated' if about['simulated'] else ''}). It expects {sensors} at "
-            f"{about['rate_hz']:g} Hz, worn at: {about['position']}. {self._scores()}"
+            f"{about['rate_hz']:g} Hz, worn at: {about['position']}."
         )
+        caveat = about.get("caveat") and f"Caveat on its data: {about['caveat']}."
+        if "sources" not in about:
+            return " ".join(filter(None, [expects, self._scores(), caveat]))
+        return "\n".join(filter(None, [expects, limits_of_pooled(about), self._scores(), caveat]))
 
     def _scores(self) -> str:
         if not (loso := self.about["loso"]):
@@ -91,7 +96,7 @@ class Model:
         usual, bare = expected["balanced_accuracy"], expected["balanced_accuracy_without_gyroscope"]
         without = f", and {bare:.1%} without a gyroscope" * (bare != usual)
         return (
-            f"Expect the score on a left-out dataset: balanced accuracy {usual:.1%} (from "
+            f"On a dataset that was left out of training: balanced accuracy {usual:.1%} (from "
             f"{min(scores):.1%} to {max(scores):.1%}){without}. Trained on other people of that "
             f"dataset too, it has {expected['balanced_accuracy_if_seen']:.1%}. {own}"
         )

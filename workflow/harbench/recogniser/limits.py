@@ -1,0 +1,32 @@
+"""What an everyday model cannot do, which its scores do not show."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from harbench.datasets import catalog
+from harbench.datasets.vocabulary import EVERYDAY
+
+FREE_LIVING = ("harth", "har70")
+"""The public datasets that were not recorded from a script of activities."""
+
+
+def limits_of_pooled(about: Mapping[str, Any]) -> str:
+    """Return where a model that was trained on several datasets works, and where it was scored."""
+    laboratories = {each.dataset for each in catalog.TASKS.values()} - set(FREE_LIVING)
+    others = dict.fromkeys(
+        e["dataset"] for e in about["sources"] if e["dataset"] not in laboratories
+    )
+    where = f"in laboratories and on {', '.join(others)}" if others else "in laboratories"
+    scored = f"It was scored {where} only, so expect less in daily life."
+    body = EVERYDAY.get(about["task"], "")
+    if not body:
+        return (
+            "LIMITS: it is for a device on the trunk or in a trouser pocket, and it fails on a "
+            f"wrist, where it takes arm movements for stairs. {scored}"
+        )
+    if body == "wrist":
+        return (
+            "LIMITS: everyday models are for a trunk or a pocket. In daily life they fail on a "
+            f"wrist, where they take arm movements for walking or stairs. {scored}"
+        )
+    return f"LIMITS: it is for a device on the {body}, and fails on a wrist. {scored}"
