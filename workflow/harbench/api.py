@@ -1,5 +1,6 @@
 """The three steps of the benchmark, for a notebook."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +13,7 @@ from harbench.datasets.loading import load
 from harbench.datasets.tasks import TaskData
 from harbench.errors import unknown
 from harbench.evaluation import folds
+from harbench.evaluation.coverage import unscored
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.evaluation.scores import confusions
 from harbench.exchange.answer_files import files_of
@@ -88,7 +90,12 @@ def evaluate(
         features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut, seed)
         predictions = folds.evaluate(features, build, protocol, seed)
     run = {"task": data.task.name, "protocol": protocol, "method": name}
-    caveat = {"caveat": data.dataset.card.caveat} if data.dataset.card.caveat else {}
+    caveats = [data.dataset.card.caveat]
+    if PROTOCOLS[protocol].items == "windows":
+        for warning in unscored(predictions, data).warnings(data.task.name, protocol):
+            logging.getLogger("harbench").warning("WARNING: %s", warning)
+            caveats.append(warning.caveat)
+    caveat = {"caveat": "; ".join(filter(None, caveats))} if any(caveats) else {}
     both = confusions(predictions, data, protocol).items()
     rows = (run | {"smoothed": way} | counts.scores() | caveat for way, counts in both)
     return Result(predictions, pd.DataFrame(rows))

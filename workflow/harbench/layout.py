@@ -24,7 +24,7 @@ LOGS = Path("logs")
 FULL_LOG = LOGS / "snakemake.log"
 SCORE_TABLES = (
     *("scores", "leaderboard", "comparisons", "behind_leader", "across_tasks", "ranks"),
-    *("subjects", "confusions"),
+    *("subjects", "confusions", "intake"),
 )
 OUTSIDE_MARK = " (outside)"
 """After the name of a method that was made outside, wherever people read it."""

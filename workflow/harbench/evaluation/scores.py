@@ -39,8 +39,13 @@ def f1(counts: Array) -> Array:
 
 
 def macro_f1(counts: Array) -> Array:
-    """The pooled rule: a mean over all the task's classes, where an absent one scores zero."""
-    return np.asarray(f1(counts).mean(axis=-1))
+    """Return the mean F1 over the classes that have data, of which one never found scores zero.
+
+    A class has data if it is in the truth of any of the matrices, so the classes stay the same
+    across the resamples of a bootstrap.
+    """
+    has_data = counts.reshape(-1, *counts.shape[-2:]).any(axis=(0, 2))
+    return np.asarray(f1(counts)[..., has_data].mean(axis=-1))
 
 
 def _over_true_classes(per_class: Array, counts: Array) -> Array:

@@ -3,7 +3,8 @@
 import logging
 
 from harbench.reporting import score_tables, statistics_tables, terminal
-from harbench.reporting.caveats import noted
+from harbench.reporting.caveats import noted, protocol_warnings
+from harbench.reporting.intake import intake_table
 from harbench.reporting.study import Study
 from harbench.reporting.tables import write_table
 
@@ -21,5 +22,9 @@ def run(study: Study) -> None:
     }
     for name, table in tables.items():
         write_table(noted(table, study), name)
+    write_table(intake_table(study), "intake", decimals=1)
+    log = logging.getLogger("harbench")
+    for warning in protocol_warnings(study):
+        log.warning("WARNING: %s", warning)
     # The claims and the selection study may take much longer.
-    logging.getLogger("harbench").info("\n".join(["First results:", *terminal.leaderboard()[0]]))
+    log.info("\n".join(["First results:", *terminal.leaderboard()[0]]))

@@ -194,6 +194,8 @@ def fit(
         "left_out_dataset": _expected(list(pool.on_unseen_datasets(by_task))),
         "citation": of_each("citation"),
         "terms": of_each("terms"),
+        "caveat": ". ".join(f"{e['task']}: {e['caveat']}" for e in sources if e["caveat"]),
+        "warnings": list(dict.fromkeys(w for part in parts for w in part.data.dataset.warnings)),
         "sources": sources,
     }
     trained, glanced = pool.trained(lambda part: False), pooled(glances, pool.datasets, task)

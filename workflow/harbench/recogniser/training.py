@@ -35,6 +35,8 @@ def fit(data: TaskData, name: str, recipe: Recipe, seed: int = 0, evaluate: bool
         "loso": None if tested is None else confusions(tested, data, "loso")[True].scores(),
         "citation": card.citation,
         "terms": card.terms,
+        "caveat": card.caveat,
+        "warnings": list(data.dataset.warnings),
     }
     return assembled(name, recipe, seed, trained, features.names, glanced, about)
 

@@ -12,7 +12,7 @@ from harbench.evaluation.protocols import PROTOCOLS
 from harbench.files import read_json
 from harbench.layout import Run
 from harbench.methods.registry import RIVALS
-from harbench.reporting import findings, heat_map, transfer
+from harbench.reporting import caveats, findings, heat_map, intake, transfer
 from harbench.reporting.findings import by_mean_accuracy
 from harbench.reporting.pages import write_page
 from harbench.reporting.published import published
@@ -63,7 +63,7 @@ def _moved() -> dict[str, Any]:
 def write_report(study: Study, contents: Contents) -> None:
     data = {task: study.data(task) for task in study.tasks}
     board = _table("leaderboard").sort_values("accuracy", ascending=False, kind="stable")
-    tests, claims = _table("comparisons"), _table("claims")
+    tests, claims, account = _table("comparisons"), _table("claims"), _table("intake")
     shown = {"protocol": study.protocol, "smoothed": True}
     overall = _rows(board[board["task"].isin(study.real_tasks)], **shown)
     behind, subjects, ranks = (
@@ -94,6 +94,9 @@ def write_report(study: Study, contents: Contents) -> None:
         picked=_table("selection_features") if contents.selection else None,
         TOP=TOP,
         cost=read_table(layout.table("cost", layout.COST)[0]),
+        intake_totals=intake.totals(account),
+        intake_losses=intake.losses(account),
+        protocol_warnings=caveats.protocol_warnings(study),
         arena=published()["arena"],
         rows=_rows,
         findings=findings,

@@ -28,6 +28,8 @@ _TEXT_COLUMNS = (
     "dataset",
     "source",
     "target",
+    "file",
+    "reason",
 )
 
 

@@ -1,0 +1,70 @@
+"""The table of what each task read, left out and used, and its summary for the report."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from harbench.datasets.dataset import Dataset
+from harbench.datasets.intake import IntakeRow, used_row
+from harbench.evaluation.coverage import Unscored
+from harbench.notices import some_of
+from harbench.reporting.caveats import unscored_by_run
+from harbench.reporting.study import Study
+
+AMOUNTS = ["files", "subjects", "seconds", "labelled_seconds"]
+
+
+def intake_table(study: Study) -> pd.DataFrame:
+    """Return `intake.csv`: each dataset's account, then what each protocol cannot score of it."""
+    unscored = unscored_by_run(study)
+    rows = []
+    for task in study.tasks:
+        own = [("", row) for row in _account(study.data(task).dataset)]
+        for run in (run for run in unscored if run.task == task):
+            own += [(run.protocol, row) for row in _not_scored(unscored[run])]
+        rows += [{"task": task, "protocol": name} | asdict(row) for name, row in dict.fromkeys(own)]
+    return pd.DataFrame(rows)
+
+
+def _account(dataset: Dataset) -> tuple[IntakeRow, ...]:
+    """A simulated dataset was read from no file, and has lost nothing."""
+    if dataset.intake:
+        return dataset.intake
+    used = used_row(dataset.recordings, dataset.rate_hz, files=0)
+    return replace(used, stage="read"), used
+
+
+def _not_scored(unscored: Unscored) -> Iterator[IntakeRow]:
+    for subject, seconds in unscored.seconds_of.items():
+        yield IntakeRow(
+            "not_scored",
+            unscored.reason,
+            subject,
+            subjects=int(subject in unscored.subjects),
+            labelled_seconds=round(seconds, 3),
+        )
+
+
+def totals(table: pd.DataFrame) -> dict[str, dict[str, tuple[float, float]]]:
+    """Return, for each task and amount, what is used and what was read."""
+    used, read = (table[table["stage"] == stage].set_index("task") for stage in ("used", "read"))
+    return {
+        task: {amount: (used.at[task, amount], read.at[task, amount]) for amount in AMOUNTS}
+        for task in used.index
+    }
+
+
+def losses(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each task, protocol and reason, with the subjects taken together."""
+    lost = table[table["stage"].isin(["left_out", "not_scored"])]
+    lost = lost.fillna(dict.fromkeys(["protocol", "subject", "file"], ""))
+    return (
+        lost.groupby(["task", "protocol", "reason"], sort=False)
+        .agg(
+            whose=("subject", lambda names: some_of(filter(None, names))),
+            file=("file", "first"),
+            **{amount: (amount, "sum") for amount in AMOUNTS},
+        )
+        .reset_index()
+    )
