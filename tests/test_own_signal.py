@@ -138,12 +138,15 @@ def test_sensor_logger_gets_its_gravity_back_or_says_what_is_lost(save):
 
 @pytest.mark.parametrize("size", [1, 64, 10**6])
 def test_gaps_backward_jumps_and_a_wild_time_split_the_signal(save, size):
-    times = np.concatenate([TIMES[:150], [1e11], 100 + TIMES[:50], 20 + TIMES[:50], [20.98]])
+    times = np.concatenate([TIMES[:150], [1e11], 100 + TIMES[:50], 20 + TIMES[:50], [20.97]])
     content = table("t,x,y,z", cells, times).replace("\n", "\r\n")
     pieces, said = read_signal(save(content), ReadOptions()).pieces, []
     assert [(p.start_s, len(p.samples)) for p in pieces] == [(0, 150), (100, 50), (20, 50)]
     piped = list(stream_signal(Pipe.of(content, size), ReadOptions(), 50, said.append))
-    assert said == ["the stream: 1 rows are no later than a row before, and skipped."]
+    assert said == [
+        "the stream: 1 row has a time far from those of the rows around, and is left out.",
+        "the stream: 1 rows are no later than a row before, and skipped.",
+    ]
     assert [piece.start_s for piece in piped if piece.opens] == [0, 100, 20]
     assert samples(piped).tobytes() == samples(pieces).tobytes()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.clock import Clock
 from harbench.reading.pieces import Piece
 from harbench.reading.text import Warn
@@ -21,8 +22,11 @@ def offset_seconds(main: Clock, other: Clock, place: str, warn: Warn) -> float:
     if first and second:
         if first.floats != second.floats:
             warn(
-                f"{place}: of this file and the accelerometer's, one has times with no zone, "
-                "which are read in UTC. If that is wrong, set `timezone` (--timezone)."
+                Notice(
+                    f"{place}: of this file and the accelerometer's, one has times with no zone, "
+                    "which are read in UTC. If that is wrong, set `timezone` (--timezone).",
+                    caveat="sensors aligned by an assumed time zone",
+                )
             )
         return second.start_s - first.start_s
     kinds = [(each.unit == "row", each.cycle_s, bool(each.calendar)) for each in (main, other)]

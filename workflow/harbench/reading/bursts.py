@@ -40,7 +40,10 @@ def find(steps: Array, changes: Array, spread: float) -> Bursts | None:
     # A row that is written twice shares its stamp too, but is no further sample.
     shared = np.mean(steps == 0) > 0.15 and (changes[steps == 0].any() or np.mean(steps == 0) > 0.6)
     small = 0.0 if shared else float(np.percentile(steps[steps > 0], 25))
-    if len(pauses := np.flatnonzero(steps > 4 * small)) < 2:
+    pauses = np.flatnonzero(steps > 4 * small)
+    if not shared and len(longer := _between_packets(steps, pauses)):
+        pauses, small = longer, float(np.delete(steps, longer).mean())
+    if len(pauses) < 2:
         return None
     lasting, counts = np.diff(np.cumsum(steps)[pauses]), np.diff(pauses)
     every = float(np.median(lasting))
@@ -48,9 +51,8 @@ def find(steps: Array, changes: Array, spread: float) -> Bursts | None:
     period = float(lasting[usual].sum() / counts[usual].sum())
     if shared:
         # Rows of one packet may also straddle a tick.
-        weighty = np.sort(steps[pauses])
-        tick = weighty[np.searchsorted(np.cumsum(weighty), weighty.sum() / 2)]
-        if (within := min(tick, float(np.percentile(weighty, 90))) / 4) > weighty[0]:
+        tick = min(_weighted_median(steps[pauses]), float(np.percentile(steps[pauses], 90)))
+        if (within := tick / 4) > steps[pauses].min():
             return find(steps + within / 1000, changes, spread)
         return Bursts(within, every, period)
     # Where samples are missing in the pauses, the signal leaps across them.
@@ -60,6 +62,28 @@ def find(steps: Array, changes: Array, spread: float) -> Bursts | None:
     if smooth and period > (1.5 if telling else 5) * small:
         return Bursts(max(4 * small, period / 2), every, period, small * every / period)
     return None
+
+
+def _weighted_median(steps: Array) -> float:
+    """Return the step such that half of the time passes in steps that are no longer."""
+    ordered = np.sort(steps)
+    return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
+
+
+def _between_packets(steps: Array, pauses: Array) -> Array:
+    """Return the pauses between packets, if packets have shorter pauses inside. Else return none.
+
+    Bluetooth delivers a packet in several parts, a few milliseconds apart.
+    """
+    if len(pauses) < 4:
+        return pauses[:0]
+    # The longest may be a true gap.
+    others = np.sort(steps[pauses])[:-1]
+    longer = np.flatnonzero(steps > _weighted_median(others) / 4)
+    if not 3 <= len(longer) < len(pauses):
+        return pauses[:0]
+    inside = np.delete(steps, longer).sum() / len(longer)
+    return longer if inside < np.median(steps[longer]) / 4 else pauses[:0]
 
 
 class Spreader:

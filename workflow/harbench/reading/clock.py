@@ -4,13 +4,15 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
-from harbench.reading import bursts, devices, stamps, values
+from harbench.notices import Notice
+from harbench.reading import bursts, devices, rounded, stamps, strays, values
 from harbench.reading.bursts import Bursts
 from harbench.reading.headings import is_difference, unit_in
 from harbench.reading.options import (
@@ -27,7 +29,7 @@ from harbench.reading.rows import RowReader, Rows
 from harbench.reading.settling import UndecidedError
 from harbench.reading.stamps import Stamps
 from harbench.reading.text import Warn, words
-from harbench.reading.zones import DAY_S, NET_EPOCH_S, Calendar, Zone
+from harbench.reading.zones import DAY_S, NET_EPOCH_S, Calendar, Zone, is_recent
 
 MOST_ROWS = 25_000
 _USUAL_RATES_HZ = np.array(
@@ -60,6 +62,8 @@ class Clock:
     pauses: tuple[tuple[float, float], ...] = ()
     usual_hz: float | None = None
     """`rate_hz` is that of the first rows. Where a file goes on at another, this is it."""
+    set_zero_s: float | None = None
+    """If the clock was set on the way, what it would have shown at the first sample."""
 
     @property
     def zero_s(self) -> float:
@@ -77,6 +81,39 @@ class Clock:
     def origin(self) -> datetime | None:
         return self.calendar.moment(0) if self.calendar else None
 
+    @property
+    def slack_s(self) -> float:
+        """The longest step that may be jitter, or a few lost rows."""
+        return max(5 / self.rate_hz, 2 * self.bursts.every if self.bursts else 0)
+
+    @property
+    def wraps_s(self) -> list[float]:
+        """Where a counter may overflow, also one that was divided before it was written."""
+        if self.unit == "date":
+            # A clock of twelve hours goes from 12:59 to 1:00.
+            return [DAY_S / 2] if self.cycle_s == DAY_S else []
+        whole = [] if self.unit in ("s", "days") else [8, 10, 12, 15, 16, 24, 31, 32]
+        ticks = [2.0**bits for bits in whole] + [2**16 / 1e3, 2**32 / 1e3, 2**32 / 1e6]
+        seconds = [each / self.ticks_per_second for each in ticks]
+        return [each for each in (*seconds, DAY_S) if each > 30 / self.rate_hz]
+
+    def jumps(self, gap_seconds: float, steps_s: Array) -> Array:
+        """Return which steps are longer than a gap, either way, and are no overflow."""
+        found = np.abs(steps_s) > gap_seconds + (self.slack_s if self.bursts else 0)
+        if len(back := np.flatnonzero(found & (steps_s < 0))):
+            wraps_s = [self.cycle_s, DAY_S / 2] if self.unit == "date" else self.wraps_s
+            passed_s = steps_s[back, None] + wraps_s
+            found[back] = ~((passed_s >= 0) & (passed_s <= self.slack_s)).any(axis=1)
+        return found
+
+    def since_1970(self, read_s: float) -> float:
+        """Return a reading as seconds since 1970, if the clock is one that gives dates."""
+        zeros_s = {
+            "days": [DAY_S * zero for zero in _UNIX_DAY.values()],
+            "100ns": [NET_EPOCH_S],
+        }.get(self.unit, [])
+        return next(filter(is_recent, (read_s - zero_s for zero_s in zeros_s)), read_s)
+
 
 def settle(
     reader: RowReader, options: ReadOptions, assumed_hz: float | None, head: Rows, final: bool
@@ -84,7 +121,10 @@ def settle(
     place = reader.table.place
     if "time" not in reader.roles:
         return _counted(reader, options, assumed_hz)
+    if not reader.stamps and 2 * len(lost := rounded.rounded_times(head.time)) > len(head):
+        raise rounded.error(place, lost[0]) if final else UndecidedError
     differences = not reader.stamps and _are_differences(reader.heading("time"), head, final)
+    head = head if differences else _without_copies(head)
     steps, changes = _steps(head, differences)
     if not final and (steps > 0).sum() < 4:
         raise UndecidedError
@@ -97,7 +137,8 @@ def settle(
     if np.mean(steps == 0) > 0.6 and not burst:
         raise HarbenchError(
             f"{place}: most rows have the same time as the row before, so the clock is too "
-            f"coarse to place them. {_COUNT_ROWS}"
+            "coarse to place them. If a spreadsheet rounded the times, use the file that the "
+            f"device wrote. Or: {_COUNT_ROWS}"
         )
     stated_hz, usual = _stated_rate(reader, options), float(np.median(steps[steps > 0]))
     typical = 0.0 if differences else float(np.median(head.time))
@@ -113,16 +154,24 @@ def settle(
         burst = None
     rate_hz = _rounded(1 / burst.period) if burst else _rate_hz(steps / per_second, options.gap)
     usable = MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ
-    needed_s = 60 if not usable else 4 if burst else 12 if suspected else 1.9
-    if not final and steps[steps > 0].sum() / per_second < needed_s:
+    passed_s = np.clip(steps / per_second, 0, None)
+    # One leap, as from a stray row, shows nothing of the rate.
+    shown_s = passed_s.sum() - max(passed_s.max() - max(options.gap, 2), 0)
+    explained = burst and len(steps) * burst.period > shown_s / 2
+    needed_s = 60 if not usable else 4 if explained else 12 if suspected else 1.9
+    if not final and shown_s < needed_s:
         raise UndecidedError
 
     check_rate(rate_hz, place)
     if stated_hz and abs(rate_hz / stated_hz - 1) > 0.1:
         reader.warn(
-            f"{place}: {'`rate_hz`' if options.rate_hz else 'its preamble'} says {stated_hz:g} Hz, "
-            f"but the time column says {rate_hz:g} Hz and is believed. If its unit is not "
-            f"{unit}, set `time_unit`. To count rows instead, set `columns` to time=-."
+            Notice(
+                f"{place}: {'`rate_hz`' if options.rate_hz else 'its preamble'} says "
+                f"{stated_hz:g} Hz, but the time column says {rate_hz:g} Hz and is believed. If "
+                f"its unit is not {unit}, set `time_unit`. To count rows instead, set `columns` "
+                "to time=-.",
+                caveat="stated and measured rates differ",
+            )
         )
     if burst:
         reader.warn(
@@ -130,11 +179,46 @@ def settle(
             f"are stamped in a burst, every {burst.every:.3g} s. They are spread evenly, at "
             f"{rate_hz:g} Hz."
         )
-    wild_start = not differences and abs(steps[0]) > 3600 * per_second
-    zero = float(head.time[int(wild_start)])
     cycle_s = reader.stamps.cycle_s if reader.stamps else 0
-    found = Clock(unit, per_second, zero, rate_hz, None, differences, cycle_s, burst)
-    return _dated(replace(found, zero_ticks=0.0) if differences else found, reader, options)
+    found = Clock(unit, per_second, 0.0, rate_hz, None, differences, cycle_s, burst)
+    found = replace(found, zero_ticks=_zero_ticks(found, head, options.gap, final))
+    return _dated(found, reader, options)
+
+
+def _without_copies(head: Rows) -> Rows:
+    """Return each row once, if the rows that share a time are copies and no further samples."""
+    same_time = (np.diff(head.time) == 0) & (np.diff(head.subject) == 0)
+    changed = np.diff(head.values, axis=0).any(axis=1)
+    if not changed.any() or changed[same_time].any() or same_time.mean() > 0.85:
+        return head
+    return head[np.append(True, ~same_time)]
+
+
+def _zero_ticks(clock: Clock, head: Rows, gap_seconds: float, final: bool) -> float:
+    """Return the time of the first row that is no stray."""
+    ticks, most = head.time[head.subject == head.subject[0]], strays.most_rows(clock.rate_hz)
+    if clock.differences:
+        ticks = np.cumsum([-ticks[0], *ticks])[1:]
+    seconds = (ticks - ticks[0]) / clock.ticks_per_second
+    jumps = partial(clock.jumps, gap_seconds)
+    if not final and len(ticks) <= 2 * most and jumps(np.diff(seconds)).any():
+        raise UndecidedError
+    first = strays.leading(seconds, jumps, most)
+    # A stopwatch that starts at zero, and is slow to get going, has the right zero already.
+    is_stopwatch = 0 <= ticks[0] / clock.ticks_per_second < 0.5 and 0 < seconds[first] < 5
+    return float(ticks[0 if is_stopwatch else first])
+
+
+def calendar_from(
+    first_s: float, clock: Clock, reader: RowReader, options: ReadOptions
+) -> Calendar | None:
+    """Return the dates that a clock gives if it shows `first_s` at the first sample."""
+    if reader.stamps and not clock.cycle_s and first_s > 30 * DAY_S:
+        zoned = reader.offsets and _with_offset(first_s, reader.offsets, options)
+        return zoned or _wall(first_s, reader, options)
+    if (wall_s := clock.since_1970(first_s)) != first_s:
+        return _wall(wall_s, reader, options)
+    return _unix(first_s, reader, options)
 
 
 def usual_rate(clock: Clock, rows: Rows, options: ReadOptions) -> float | None:
@@ -180,7 +264,8 @@ def _counted(reader: RowReader, options: ReadOptions, assumed_hz: float | None) 
                 f"{problem}. Give {setting('rate_hz')}, or name the column in `columns`."
             )
         rate_hz = assumed_hz
-        reader.warn(f"{problem}, so {rate_hz:g} Hz is assumed. If not, give {setting('rate_hz')}.")
+        assumed = f"{problem}, so {rate_hz:g} Hz is assumed. If not, give {setting('rate_hz')}."
+        reader.warn(Notice(assumed, caveat="sampling rate assumed"))
     check_rate(rate_hz, place)
     start = " ".join(devices.found(each, reader.table.above) or "" for each in reader.device.start)
     if values.is_number(start):
@@ -210,12 +295,12 @@ def _unit(reader: RowReader, options: ReadOptions, step: float, typical: float, 
         return known[0]
     if rate_hz("s") > 1e5:
         return "days"
-    if _is_unix(typical / 1e7 - NET_EPOCH_S) and MIN_RATE_HZ <= rate_hz(
+    if is_recent(typical / 1e7 - NET_EPOCH_S) and MIN_RATE_HZ <= rate_hz(
         "100ns"
     ) <= MAX_RATE_HZ < rate_hz("ns"):
         return "100ns"
     unit = next((unit for unit in UNITS_PER_SECOND if rate_hz(unit) > 2.001), "ns")
-    dated = [u for u, ticks in UNITS_PER_SECOND.items() if _is_unix(typical / ticks)]
+    dated = [u for u, ticks in UNITS_PER_SECOND.items() if is_recent(typical / ticks)]
     if unit in dated or unit == "s" or (hz and abs(rate_hz(unit) / hz - 1) < 0.1):
         return unit
     if ticks := [each for each in _USUAL_TICKS if hz and abs(rate_hz(each) / hz - 1) < 0.02]:
@@ -263,11 +348,6 @@ def _rounded(rate_hz: float) -> float:
     return float(usual if abs(usual / rate_hz - 1) < 0.015 else f"{rate_hz:.3g}")
 
 
-def _is_unix(seconds: float) -> bool:
-    """2001 to 2099. A smaller number is rather counted from 2000 or 2001, as by Polar and Apple."""
-    return 1e9 < seconds < 4.1e9
-
-
 def zone_of(
     options: ReadOptions, stated: Zone | None, wall_s: float, place: str, warn: Warn
 ) -> Zone | None:
@@ -288,7 +368,7 @@ def _stated_zone(reader: RowReader) -> Zone | None:
 
 def _unix(first_s: float, reader: RowReader, options: ReadOptions) -> Calendar | None:
     zone = Zone.stated(options.timezone) or _stated_zone(reader)
-    return Calendar.of(first_s, "unix", zone) if _is_unix(first_s) else None
+    return Calendar.of(first_s, "unix", zone) if is_recent(first_s) else None
 
 
 def _wall(first_s: float, reader: RowReader, options: ReadOptions) -> Calendar | None:
@@ -323,15 +403,8 @@ def _dated(clock: Clock, reader: RowReader, options: ReadOptions) -> Clock:
         lost = [(at - first_s, unix - at - (resumed[0][1] - resumed[0][0])) for at, unix in resumed]
         calendar = _unix(resumed[0][1] - resumed[0][0] + first_s, reader, options)
         return replace(clock, calendar=calendar, pauses=tuple(lost[1:]))
-    if reader.stamps and not clock.cycle_s and first_s > 30 * DAY_S:
-        zoned = reader.offsets and _with_offset(first_s, reader.offsets, options)
-        return replace(clock, calendar=zoned or _wall(first_s, reader, options))
-    days = (first_s - DAY_S * zero for zero in _UNIX_DAY.values() if clock.unit == "days")
-    ticks = [first_s - NET_EPOCH_S] * (clock.unit == "100ns")
-    if wall_s := next(filter(_is_unix, [*days, *ticks]), None):
-        return replace(clock, calendar=_wall(wall_s, reader, options))
-    calendar = _unix(first_s, reader, options) or _by_another_column(clock, reader, options)
-    return replace(clock, calendar=calendar)
+    calendar = calendar_from(first_s, clock, reader, options)
+    return replace(clock, calendar=calendar or _by_another_column(clock, reader, options))
 
 
 def _by_another_column(clock: Clock, reader: RowReader, options: ReadOptions) -> Calendar | None:

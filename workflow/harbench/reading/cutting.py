@@ -1,4 +1,4 @@
-"""A source's rows through every step: timed, screened, watched, cut and resampled."""
+"""A source's rows through every step: deduplicated, timed, screened, cut and resampled."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,9 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
+from harbench.reading import rounded
 from harbench.reading.health import Health
+from harbench.reading.held import HeldValues
 from harbench.reading.options import MIN_RATE_HZ, ReadOptions, setting
 from harbench.reading.pieces import SHORT_SECONDS, Cutter, Piece
+from harbench.reading.repeats import Memory, Repeats
+from harbench.reading.resets import warn_if_never_set
 from harbench.reading.rows import Rows
 from harbench.reading.screening import Screen
 from harbench.reading.source import Source
@@ -32,7 +37,16 @@ class Cutting:
         self.rows: dict[int, int] = {}
         self.cutters: dict[int, Cutter] = {}
         self._timers: dict[int, Timer] = {}
-        self._screen = Screen(source.units, source.place, source.when, warn)
+        self._memory = Memory()
+        self._repeats: dict[int, Repeats] = {}
+        self._rounded: dict[int, rounded.Tally] = {}
+        sensors = {"accelerometer": source.units.acceleration, "gyroscope": source.units.gyroscope}
+        self._held = [
+            HeldValues(name, name == "accelerometer", source.place, warn)
+            for name, unit in sensors.items()
+            if unit
+        ]
+        self._screen = Screen(source.units, source.clock.rate_hz, source.place, source.when, warn)
         self._health = Health(source.units, source.clock.rate_hz, source.place, source.when, warn)
         self._health.expects_frozen = source.filled is not None
 
@@ -61,23 +75,34 @@ class Cutting:
             yield from ((int(rows.subject[a]), rows[a:b]) for a, b in pairwise(edges))
 
     def _timed(self, code: int, rows: Rows) -> Rows | None:
-        source, gap = self.source, self.options.gap
+        source, clock, gap = self.source, self.source.clock, self.options.gap
         if code not in self.cutters:
-            steady = source.device.steady_clock
-            self._timers[code] = Timer(source.clock, steady, gap, source.place, self.warn)
+            self._timers[code] = Timer(source, gap, self.warn)
             self.cutters[code], self.rows[code] = Cutter(self.rate_hz, gap), 0
+            self._rounded[code] = rounded.Tally()
+            if not clock.differences:
+                gap_ticks = (gap + (clock.slack_s if clock.bursts else 0)) * clock.ticks_per_second
+                self._repeats[code] = Repeats(self._memory, gap_ticks, bool(clock.bursts))
         if self.apart and "subject" in source.columns and "time" not in source.columns:
             rows = replace(rows, time=self.rows[code] + np.arange(len(rows), dtype=float))
         self.rows[code] += len(rows)
-        return self._timers[code].push(rows)
+        if clock.unit != "date":
+            self._rounded[code].push(rows.time)
+        if code in self._repeats:
+            rows = self._repeats[code].push(rows)
+        return self._timers[code].push(rows) if rows else None
 
     def _cut(self, code: int, rows: Rows | None) -> Iterator[tuple[int, Piece]]:
         if rows:
             rows = self._screen.push(rows)
             self._health.push(rows)
+            for index, held in enumerate(self._held):
+                held.push(rows.time, rows.values, 3 * index)
             yield from ((code, piece) for piece in self.cutters[code].push(rows))
 
     def _close(self, code: int) -> Iterator[tuple[int, Piece]]:
+        if code in self._repeats and (rest := self._repeats[code].finish()):
+            yield from self._cut(code, self._timers[code].push(rest))
         yield from self._cut(code, self._timers[code].finish())
         yield from ((code, piece) for piece in self.cutters[code].finish())
 
@@ -90,6 +115,10 @@ class Cutting:
 
     def _conclude(self) -> None:
         place, cutters = self.source.place, self.cutters.values()
+        for code, tally in self._rounded.items():
+            if 2 * tally.rows > self.rows[code]:
+                name = self.source.named("subject")[code]
+                raise rounded.error(place, tally.example, f" of subject '{name}'" if name else "")
         if not (seconds := sum(each.samples for each in cutters) / self.rate_hz):
             if sum(self._screen.dropped.values()) > sum(self.rows.values()) / 2:
                 raise HarbenchError(
@@ -100,20 +129,52 @@ class Cutting:
                 f"{place}: no two rows in a row are close enough in time to form a signal. "
                 f"Check {setting('gap_seconds')} and the time column."
             )
-        self._screen.finish(self.source.clock.rate_hz)
+        for held in self._held:
+            held.finish()
+        self._screen.finish()
         self._health.finish()
-        if dropped := sum(each.out_of_order for each in cutters):
-            self.warn(f"{place}: {dropped:,} rows are no later than a row before, and skipped.")
+        self._report_left_out()
+        warn_if_never_set(self.source, self.warn)
         if (short := sum(each.short for each in cutters)) >= 10:
             self.warn(
-                f"{place}: its clock breaks {short:,} stretches of under {SHORT_SECONDS} s off the "
-                "signal. If no samples are missing, count rows instead: set `columns` to time=- "
-                "and give `rate_hz`."
+                Notice(
+                    f"{place}: its clock breaks {short:,} stretches of under {SHORT_SECONDS} s off "
+                    "the signal. If no samples are missing, count rows instead: set `columns` to "
+                    "time=- and give `rate_hz`.",
+                    caveat="signal broken into short stretches",
+                )
             )
         if (slow_s := sum(each.slow_s for each in cutters)) > max(2, seconds / 10):
             self.warn(
-                f"{place}: for {slow_s:,.0f} s the rate is well under {MIN_RATE_HZ} Hz. That time "
-                "is interpolated, and shows little of the movement."
+                Notice(
+                    f"{place}: for {slow_s:,.0f} s the rate is well under {MIN_RATE_HZ} Hz. That "
+                    "time is interpolated, and shows little of the movement.",
+                    caveat=f"rate under {MIN_RATE_HZ} Hz in places",
+                )
             )
         if not self.apart and len(cutters) > 1:
             self.warn(f"{place}: the rows of {len(cutters)} subjects are read one after another.")
+
+    def _report_left_out(self) -> None:
+        rate_hz, cutters = self.source.rate_hz, self.cutters.values()
+
+        def report(rows: int, reason: str, text: str) -> None:
+            text = f"{self.source.place}: {text}"
+            self.warn(Notice(text, left_out=reason, seconds=rows / rate_hz))
+
+        if rows := sum(each.dropped for each in self._repeats.values()):
+            report(
+                rows,
+                "rows written twice",
+                f"{rows:,} rows ({rows / rate_hz:,.1f} s) are written twice: they repeat earlier "
+                "rows, with the same times and values. Each is counted once.",
+            )
+        if rows := sum(each.out_of_order for each in cutters):
+            text = f"{rows:,} rows are no later than a row before, and skipped."
+            tally = max(self._rounded.values(), key=lambda each: each.rows)
+            if 2 * tally.rows > rows:
+                text += f" They have rounded {rounded.cause(tally.example)}."
+            report(rows, "rows out of order", text)
+        if rows := sum(each.lone for each in cutters):
+            text = f"{rows:,} rows lie alone between two jumps of the clock, and are left out."
+            report(rows, "stray timestamps", text)

@@ -36,6 +36,22 @@ class Piece:
         return [Span(a, b, names[codes[a]]) for a, b in pairwise(edges) if codes[a]]
 
 
+def gaps_between(starts_s: Array, ends_s: Array, dated: bool) -> tuple[Array, Array]:
+    """Return the starts and ends of the time without signal, for stretches in the file's order.
+
+    A clock with no dates may restart anywhere, so it must have jumped forward over that time.
+    """
+    order = np.argsort(starts_s, kind="stable")
+    since, until = np.maximum.accumulate(ends_s[order])[:-1], starts_s[order][1:]
+    since, until = since[until - since > 1e-3], until[until - since > 1e-3]
+    if dated:
+        return since, until
+    forward, middles = starts_s[1:] > ends_s[:-1], (since + until) / 2
+    left, landed = np.sort(ends_s[:-1][forward]), np.sort(starts_s[1:][forward])
+    jumped = np.searchsorted(left, middles) > np.searchsorted(landed, middles)
+    return since[jumped], until[jumped]
+
+
 class Cutter:
     """Splits where time jumps, either way, by more than the gap, so no gap is ever filled.
 
@@ -45,6 +61,8 @@ class Cutter:
     def __init__(self, rate_hz: float, gap_seconds: float) -> None:
         self.rate_hz, self.gap_seconds = rate_hz, gap_seconds
         self.gaps = self.backward_jumps = self.out_of_order = self.short = self.samples = 0
+        self.lone = 0
+        """Rows with a jump on either side, which span no time and give no sample."""
         self.slow_s = 0.0
         """The time in which rows are too far apart to show movement, and yet no gap."""
         self._resampler: Resampler | None = None
@@ -94,6 +112,7 @@ class Cutter:
         resampler, self._resampler = self._resampler, None
         if resampler:
             yield from self._piece(resampler, *resampler.finish())
+            self.lone += not resampler.done
             self.short += resampler.done < SHORT_SECONDS * self.rate_hz
 
     def _piece(self, resampler: Resampler, samples: Array, tags: Array) -> Iterator[Piece]:

@@ -8,6 +8,7 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.options import setting
 from harbench.reading.rows import Rows
 from harbench.reading.text import Warn
@@ -24,8 +25,11 @@ _GOOD, _IDLE, _SENTINEL, _TOO_FAST = range(4)
 class Screen:
     """`when` words a time for a message."""
 
-    def __init__(self, units: Units, place: str, when: Callable[[float], str], warn: Warn) -> None:
-        self.units, self.place, self.when, self.warn = units, place, when, warn
+    def __init__(
+        self, units: Units, rate_hz: float, place: str, when: Callable[[float], str], warn: Warn
+    ) -> None:
+        self.units, self.rate_hz, self.place = units, rate_hz, place
+        self.when, self.warn = when, warn
         # As tuples, whose length the compiler knows.
         self._offsets, self._factors = (tuple(each.tolist()) for each in units.conversion)
         sensors = [at for at, unit in enumerate((units.acceleration, units.gyroscope)) if unit]
@@ -52,17 +56,19 @@ class Screen:
                     _IDLE: "rows of zeros, as a device writes in idle sleep, are left out",
                     _SENTINEL: f"rows whose values no sensor can have read ({shown}) are skipped",
                 }
-                self.warn(
-                    f"{self.place}: {what[verdict]}, the first {self.when(rows.time[found[0]])}."
-                )
+                self._report(f"{what[verdict]}, the first {self.when(rows.time[found[0]])}.", 1)
             self.dropped[verdict] += len(found)
         return replace(rows, values=converted)[verdicts == _GOOD]
 
-    def finish(self, rate_hz: float) -> None:
+    def finish(self) -> None:
         if (count := sum(self.dropped.values())) > 1:
-            self.warn(
-                f"{self.place}: {count:,} rows ({count / rate_hz:,.1f} s) held no reading in all."
-            )
+            text = f"{count:,} rows ({count / self.rate_hz:,.1f} s) held no reading in all."
+            self._report(text, count - sum(map(bool, self.dropped.values())))
+
+    def _report(self, text: str, rows: int) -> None:
+        """Warn, accounting for the `rows` that no earlier warning has."""
+        reason, seconds = "rows with no reading", rows / self.rate_hz
+        self.warn(Notice(f"{self.place}: {text}", left_out=reason, seconds=seconds))
 
 
 @compiled(nogil=True)

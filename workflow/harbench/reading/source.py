@@ -1,6 +1,6 @@
 """One sensor's rows, of which it is settled how to read them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -13,6 +13,7 @@ from harbench.reading.rows import RowReader, Rows
 from harbench.reading.settling import LookAhead
 from harbench.reading.table import SAMPLE_ROWS
 from harbench.reading.units import Units
+from harbench.reading.zones import Calendar
 
 RATE_ROWS = 1_000_000
 
@@ -25,7 +26,8 @@ class OnlyGyroscopeError(HarbenchError):
 class Source:
     """`columns` says which of the file's columns has each role. `names` gives each subject and
     activity its code, and `filled` counts rows that stand in for idle sleep; both grow as `rows`
-    are read."""
+    are read. So `clock` is replaced if the rows show its dates to be wrong: take its calendar
+    after reading them."""
 
     place: str
     device: Device
@@ -36,6 +38,8 @@ class Source:
     columns: dict[str, str] = field(default_factory=dict)
     names: dict[str, dict[str, int]] = field(default_factory=dict)
     filled: int | None = None
+    dating: Callable[[float], Calendar | None] | None = None
+    """Gives the dates for a reading of the clock at the first sample."""
 
     @property
     def rate_hz(self) -> float:
@@ -50,6 +54,15 @@ class Source:
                 f"{self.place}: by its columns or its name, this is a gyroscope's file. Give the "
                 "accelerometer's file, and this one as `gyroscope` (--gyroscope)."
             )
+
+    def set_clock(self, first_s: float) -> None:
+        """Date the signal anew, for a clock that should have shown `first_s` at its start."""
+        calendar = self.clock.calendar
+        if self.dating:
+            calendar = self.dating(first_s)
+        elif calendar:
+            calendar = Calendar.of(first_s, calendar.written, calendar.zone)
+        self.clock = replace(self.clock, calendar=calendar, set_zero_s=first_s)
 
     def when(self, seconds: float) -> str:
         calendar = self.clock.calendar
@@ -80,5 +93,13 @@ def settle(
         if known.gyroscope or role not in ("gx", "gy", "gz")
     }
     return Source(
-        table.place, reader.device, timing, known, ahead, table.expected_rows, columns, reader.names
+        table.place,
+        reader.device,
+        timing,
+        known,
+        ahead,
+        table.expected_rows,
+        columns,
+        reader.names,
+        dating=partial(clock.calendar_from, clock=timing, reader=reader, options=options),
     )

@@ -21,11 +21,18 @@ _STAMP = (
     r"(?::(?P<second>\d\d?))?(?:(?P<point>[.,:_])(?P<fraction>\d{1,9})\d*)? ?(?P<half>[ap]m)? ?"
     r"(?P<zone>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?$"
 )
-# Where a time must be fit for a file's name, it has dots or dashes for colons, or nothing.
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
+# Other spellings, each with the way to rewrite it in the usual one. Arrow applies them too.
 _RESPELT = {
+    # Java, JavaScript and Go add the zone's name, which says no more than the offset before it.
+    r"(\dz|utc|gmt|[-+]\d\d:?\d\d)(?:(?: ?\[[^\]]*\])+| ?\(.*\)| [a-z]{3,5})$": r"\1",
+    rf"^(?:{_WEEKDAY})?((?:{'|'.join(_MONTHS)})[a-z]*) +(\d\d?),? (\d{{4}})": r"\2 \1 \3",
+    rf"^{_WEEKDAY}(\d)": r"\1",
+    # Where a time must be fit for a file's name, it has dots or dashes for colons, or nothing.
     r"^(\d{4}-\d\d-\d\d[t _])(\d\d)[-._](\d\d)[-._](\d\d)(?:[-._](\d+))?": r"\1\2:\3:\4.\5",
     r"^(20\d\d)(\d\d)(\d\d)[t _-](\d\d):?(\d\d):?(\d\d)(?:[-._:](\d+))?": r"\1-\2-\3 \4:\5:\6.\7",
 }
+_BARE_POINT = (r"(:\d\d)\.(\D|$)", r"\1\2")
 
 
 def parts_of(cell: str) -> re.Match[str] | None:
@@ -33,9 +40,9 @@ def parts_of(cell: str) -> re.Match[str] | None:
 
 
 def _respelt(cell: str) -> str:
-    for pattern, usual in _RESPELT.items():
+    for pattern, usual in (*_RESPELT.items(), _BARE_POINT):
         cell = re.sub(pattern, usual, cell)
-    return re.sub(r"(:\d\d)\.(\D|$)", r"\1\2", cell)
+    return cell
 
 
 def is_date(cell: str) -> bool:
@@ -81,7 +88,7 @@ class Stamps:
         first = found[0]
         in_minutes = first["fraction"] and not first["second"]
         cycle_s = 0 if first["a"] or first["days"] else 3600 if in_minutes else 86400
-        respelt = any(re.match(form, c.strip(AROUND).lower()) for form in _RESPELT for c in cells)
+        respelt = any(re.search(form, c.strip(AROUND).lower()) for form in _RESPELT for c in cells)
         decimal = cls(date_order(cells, order, place), False, cycle_s, respelt)
         counted, fractions = (
             replace(decimal, milliseconds=True),
@@ -108,7 +115,8 @@ class Stamps:
                 return whole + part / 1e9, None
         column = pc.utf8_lower(pc.utf8_trim(column, AROUND))
         if self.respelt:
-            column = pa.array([cell and _respelt(cell) for cell in column.to_pylist()], pa.string())
+            for pattern, usual in (*_RESPELT.items(), _BARE_POINT):
+                column = pc.replace_substring_regex(column, pattern, usual)
         return self._by_parts(pc.extract_regex(column, _STAMP))
 
     def _by_parts(self, parts: pa.StructArray) -> tuple[Array, Array]:
@@ -126,7 +134,9 @@ class Stamps:
         )
         named = pc.index_in(pc.utf8_slice_codeunits(text["b"], 0, 3), pa.array(_MONTHS))
         b = b + named.fill_null(-1).to_numpy() + 1
-        year = np.where(a > 31, a, np.where(c < 100, c + 2000, c))
+        year = np.where(a > 31, a, c)
+        # Two digits mean 1969 to 2068, as in POSIX.
+        year = year + np.select([year < 69, year < 100], [2000, 1900])
         month = np.where((a <= 31) & (self.order == "mdy"), a, b)
         day = np.where(a > 31, c, b if self.order == "mdy" else a)
         months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")

@@ -9,6 +9,7 @@ import numpy as np
 
 from harbench.arrays import Array
 from harbench.reading.options import ReadOptions
+from harbench.reading.pieces import gaps_between
 from harbench.reading.signal import Signal, open_sensors, signals_of
 from harbench.reading.source import OnlyGyroscopeError
 
@@ -42,6 +43,13 @@ def _sum(samples: Array) -> Array:
     return np.vstack([folded.reshape(-1, channels), samples[whole:]]).sum(axis=0)
 
 
+def _gap_count(signal: Signal) -> int:
+    """Return the number of gaps, by the rule of `harbench predict`'s gaps.csv."""
+    starts_s = np.array([piece.start_s for piece in signal.pieces])
+    ends_s = starts_s + np.array([len(piece.samples) for piece in signal.pieces]) / signal.rate_hz
+    return len(gaps_between(starts_s, ends_s, dated=bool(signal.clock.calendar))[0])
+
+
 def facts(path: Path, signals: dict[str, Signal]) -> dict[str, Any]:
     signal = one_after_another(signals)
     labelled: Counter[str] = Counter()
@@ -63,7 +71,7 @@ def facts(path: Path, signals: dict[str, Signal]) -> dict[str, Any]:
         "resampled": signal.samples,
         "duration_s": round(signal.samples / signal.rate_hz, 3),
         "stretches": len(signal.pieces),
-        "gaps": signal.gaps,
+        "gaps": sum(map(_gap_count, signals.values())),
         "backward_jumps": signal.backward_jumps,
         "has_gravity": signal.has_gravity,
         "has_gyroscope": signal.has_gyroscope,

@@ -1,29 +1,20 @@
 """A clock's readings as seconds that really passed since the first sample."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.reading.bursts import Spreader
-from harbench.reading.clock import Clock
+from harbench.reading.resets import Resets, TwelveHours
 from harbench.reading.rows import Rows
+from harbench.reading.source import Source
+from harbench.reading.strays import Strays
 from harbench.reading.text import Warn
-from harbench.reading.zones import DAY_S
 
 _HOUR_S = 3600
-
-
-def _wraps_s(clock: Clock) -> list[float]:
-    """Where a counter may overflow, also one that was divided before it was written."""
-    if clock.unit == "date":
-        # A clock of twelve hours goes from 12:59 to 1:00.
-        return [DAY_S / 2] if clock.cycle_s == DAY_S else []
-    whole = [] if clock.unit in ("s", "days") else [8, 10, 12, 15, 16, 24, 31, 32]
-    ticks = [2.0**bits for bits in whole] + [2**16 / 1e3, 2**32 / 1e3, 2**32 / 1e6]
-    seconds = [each / clock.ticks_per_second for each in ticks]
-    return [each for each in (*seconds, DAY_S) if each > 30 / clock.rate_hz]
 
 
 @compiled(nogil=True)
@@ -40,42 +31,72 @@ def _leaps(seconds: Array, before_s: float, slack_s: float) -> Array:
 class Timer:
     """For one subject's rows. The result does not depend on how they are handed over."""
 
-    def __init__(
-        self, clock: Clock, steady: bool, gap_seconds: float, place: str, warn: Warn
-    ) -> None:
-        """A `steady` clock takes no notice of summer time."""
-        self.clock, self.steady, self.place, self.warn = clock, steady, place, warn
-        self._spreader = clock.bursts and Spreader(clock.bursts, gap_seconds, place)
-        self._slack_s = max(5 / clock.rate_hz, 2 * clock.bursts.every if clock.bursts else 0)
+    def __init__(self, source: Source, gap_seconds: float, warn: Warn) -> None:
+        self.source, self.place, self.warn = source, source.place, warn
+        self.steady = source.device.steady_clock
+        """Whether the clock takes no notice of summer time."""
+        clock = source.clock
+        self._spreader = clock.bursts and Spreader(clock.bursts, gap_seconds, self.place)
+        self._strays = Strays(partial(clock.jumps, gap_seconds), clock.rate_hz, self.place, warn)
+        self._slack_s, self._wraps_s = clock.slack_s, clock.wraps_s
+        self._followers: tuple[Resets, TwelveHours] | None = None
         self._sum: float | None = None
         self._previous_s = self._shift_s = self._summer_s = 0.0
 
     def push(self, rows: Rows) -> Rows | None:
-        clock, ticks = self.clock, rows.time
+        clock, ticks = self.source.clock, rows.time
         if clock.differences:
             ticks = np.cumsum([-ticks[0] if self._sum is None else self._sum, *ticks])[1:]
             self._sum = float(ticks[-1])
         seconds = ticks - clock.zero_ticks
         if clock.ticks_per_second != 1:
             seconds /= clock.ticks_per_second
+        timed = self._unwound(self._strays.push(replace(rows, time=seconds)))
+        if self._spreader and timed:
+            return self._spreader.push(timed, final=False)
+        return timed[0] if timed else None
+
+    def finish(self) -> Rows | None:
+        timed = self._unwound(self._strays.finish())
+        if self._spreader:
+            return self._spreader.push(timed, final=True)
+        return timed[0] if timed else None
+
+    def _unwound(self, rows: Rows | None) -> list[Rows]:
+        """Return the rows, if any, without the jumps of the clock in which no time passed."""
+        if not rows:
+            return []
+        clock, seconds = self.source.clock, rows.time
+        if not self._followers:
+            first_s = float(seconds[0])
+            resets = Resets(self.source, first_s, self.warn)
+            hours = TwelveHours(self.source, self._slack_s, first_s == 0, self.warn)
+            self._followers, self._previous_s = (resets, hours), first_s
+            # A later subject starts where the clock says, which may have wrapped since.
+            if not -self._slack_s <= first_s <= 60:
+                self._follow_wraps(first_s + resets.shift_s, first_s + resets.shift_s)
+        resets, hours = self._followers
         before_s, self._previous_s = self._previous_s, seconds[-1]
         leaps = _leaps(seconds, before_s, self._slack_s)
         steps = seconds[leaps] - np.where(leaps, seconds[leaps - 1], before_s)
-        shifts = [self._shift_s, *map(self._shifted, seconds[leaps], steps)]
+        shifts = [self._shift_s + resets.shift_s + hours.shift_s]
+        for read_s, step_s in zip(seconds[leaps].tolist(), steps.tolist(), strict=True):
+            if not (
+                resets.follow(read_s, step_s, self._shift_s + hours.shift_s)
+                or resets.fallen
+                or hours.follow(read_s + resets.shift_s, step_s)
+            ):
+                self._follow_wraps(read_s + resets.shift_s, step_s)
+            shifts.append(self._shift_s + resets.shift_s + hours.shift_s)
         if any(shifts):
             seconds = seconds + np.repeat(shifts, np.diff([0, *leaps, len(seconds)]))
         if clock.pauses:
             seconds = clock.since_start(seconds + clock.zero_s)
-        timed = replace(rows, time=seconds)
-        return self._spreader.push([timed], final=False) if self._spreader else timed
+        return [replace(rows, time=seconds)]
 
-    def finish(self) -> Rows | None:
-        return self._spreader.push([], final=True) if self._spreader else None
-
-    def _shifted(self, read_s: float, step_s: float) -> float:
-        """What to add to the readings from here on."""
-        cycle_s = self.clock.cycle_s
-        if wraps := [each for each in _wraps_s(self.clock) if 0 <= step_s + each <= self._slack_s]:
+    def _follow_wraps(self, read_s: float, step_s: float) -> None:
+        cycle_s = self.source.clock.cycle_s
+        if wraps := [each for each in self._wraps_s if 0 <= step_s + each <= self._slack_s]:
             self._shift_s += wraps[0]
         elif cycle_s and step_s < -cycle_s / 2:
             self._shift_s += cycle_s
@@ -83,11 +104,10 @@ class Timer:
             self._shift_s -= cycle_s
         elif not self.steady:
             self._follow_summer_time(read_s, step_s)
-        return self._shift_s
 
     def _follow_summer_time(self, read_s: float, step_s: float) -> None:
-        calendar = self.clock.calendar
-        if not calendar or calendar.written != "wall" or self.clock.unit not in ("date", "days"):
+        calendar, unit = self.source.clock.calendar, self.source.clock.unit
+        if not calendar or calendar.written != "wall" or unit not in ("date", "days"):
             return
         if not (calendar.zone and calendar.zone.rules):
             if abs(abs(step_s) - _HOUR_S) <= self._slack_s:

@@ -15,8 +15,17 @@ NET_EPOCH_S = 62_135_596_800
 """How long before 1970 .NET starts to count its ticks."""
 EARLIEST_S, LATEST_S = 0.0, 7e9
 """Unix times that are handled as dates: 1970 to 2191."""
+_MOST_SORTED = 100
 _EPOCH = datetime(1970, 1, 1)
 _OFFSET = r"(?:utc|gmt)? ?([-+]?)(\d\d?)(?::?([0-5]\d))?(?::00)?"
+
+
+def is_recent(unix_s: float) -> bool:
+    """Return whether a Unix time lies between September 2001 and 2099.
+
+    A smaller number is rather counted from boot, or from 2000 or 2001 as by Polar and Apple.
+    """
+    return 1e9 < unix_s < 4.1e9
 
 
 @dataclass(frozen=True)
@@ -66,8 +75,10 @@ class Zone:
         if self.rules:
             moment = datetime.fromtimestamp(min(max(unix_s, EARLIEST_S), LATEST_S), self.rules)
             return (moment.utcoffset() or timedelta()).total_seconds()
-        since = bisect_right(self.offsets, unix_s, key=lambda each: each[0])
-        return self.offsets[max(since - 1, 0)][1]
+        # They are in the file's order, which is not that of time if its clock went back.
+        offsets = sorted(self.offsets) if len(self.offsets) < _MOST_SORTED else self.offsets
+        since = bisect_right(offsets, unix_s, key=lambda each: each[0])
+        return offsets[max(since - 1, 0)][1]
 
     def unix_times(self, wall_s: float) -> list[float]:
         """Two where clocks were put back, and none where they were put forward."""

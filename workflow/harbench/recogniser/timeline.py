@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from harbench.arrays import Array
+from harbench.reading.pieces import gaps_between
 from harbench.reading.zones import DAY_S, Calendar
 from harbench.recogniser.labels import NOT_WORN, Labels
 from harbench.reporting.tables import as_csv, csv_lines
@@ -78,9 +79,7 @@ class Timeline:
     @cached_property
     def gaps(self) -> tuple[Array, Array]:
         """The starts and ends of all time without signal, between the first and the last."""
-        ordered = self.bouts[np.argsort(self.bouts.start_s, kind="stable")]
-        since, until = np.maximum.accumulate(ordered.end_s)[:-1], ordered.start_s[1:]
-        return since[until - since > 1e-3], until[until - since > 1e-3]
+        return gaps_between(self.bouts.start_s, self.bouts.end_s, dated=bool(self.calendar))
 
     def between(self, edges: Array) -> Array:
         """(periods, classes + 2): the seconds in each class, then not worn, then in gaps."""
