@@ -55,7 +55,7 @@ def test_the_account_has_every_second_that_came_in(folder):
         "labels of 'junk', which `rename` leaves unlabelled": (0, 3),
         "stretches shorter than 0.5 s": (0.25, 0.25),
         "stretches without any label": (4, 0),
-        "labels at times that have no signal": (0, 2.75),
+        "labels in gaps of the signal": (0, 2.75),
         "columns that are not used: mood": (0, 0),
     }
     store.save(dataset, folder.path / "stored.arrow")
@@ -230,4 +230,4 @@ def test_warnings_reach_the_tables_the_report_and_the_model(workspace, monkeypat
     assert main(["train", "--task", "mine", "--method", "talha", "-o", "m.harbench"]) == 0
     about = json.loads(zipfile.Path(Path("m.harbench"), "model.json").read_text())
     assert about["caveat"] == leak
-    assert "share 11.75 s of the same samples, and 1 more" in about["warnings"][0]
+    assert "share 11.75 s of the same samples (23.5 s in all, in 2 pairs" in about["warnings"][0]

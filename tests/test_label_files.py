@@ -184,7 +184,7 @@ def of_two(heading, first, second):
 @pytest.mark.parametrize(
     ("heading", "first", "second", "subjects"),
     [
-        *((h, "a", "B", "ab") for h in ("participant_id", "Subject No.", "PID", "ID", "who")),
+        *((h, "a", "B", "ab") for h in ("participant_id", "Subject No.", "PID", "ID", "Name")),
         ("subject", "7", "12.0", ("007", "12")),
         ("ID", "7", "12", ("007", "12")),
         ("session", "a", "b", "xy"),

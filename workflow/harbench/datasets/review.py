@@ -61,7 +61,7 @@ def _shared_samples(copies: list[Copy]) -> Iterator[Notice]:
     for subjects, own in by_subjects.items():
         first, second, seconds = own[0].first, own[0].second, own[0].seconds
         total_seconds = sum(copy.seconds for copy in own)
-        more = f", and {len(own) - 1} more pairs of their files make that {total_seconds:,.6g} s"
+        more = f" ({total_seconds:,.6g} s in all, in {len(own)} pairs of files)"
         amount = f"{seconds:,.6g} s of the same samples{more if len(own) > 1 else ''}"
         if len(subjects) == 2:
             yield Notice(

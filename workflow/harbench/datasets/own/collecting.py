@@ -10,7 +10,8 @@ from harbench.arrays import Array
 from harbench.datasets.intake import Account, labelled_samples
 from harbench.datasets.names import Spellings, canonical
 from harbench.datasets.own.files import Listed
-from harbench.datasets.own.labels.label_file import LabelFile, on_samples
+from harbench.datasets.own.labels.label_file import LabelFile
+from harbench.datasets.own.labels.landing import on_samples
 from harbench.datasets.own.labels.settings import LabelSettings
 from harbench.datasets.own.watching import RowWatcher
 from harbench.errors import HarbenchError
@@ -160,7 +161,7 @@ class Collector:
                 tally = lost[why_unlabelled if long else too_short]
                 tally[:] = tally[0] + seconds, tally[1] + (0 if long else labelled_s)
         if used and too_short in lost:
-            account.warn(f"{row.file}: {is_long.count(False)} {too_short} are left out.")
+            account.warn(f"{row.file}: {too_short} are left out, {is_long.count(False)} in all.")
         for reason, (seconds, labelled_s) in lost.items():
             if used:
                 account.leave_out(reason, row.name, subject, seconds, labelled_s)

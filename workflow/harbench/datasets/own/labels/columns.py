@@ -41,6 +41,7 @@ _SPELLINGS: dict[str, list[list[str]]] = {
         ],
         ["activitytype", "activityid", "activitycode", "labels", "classname", "labelname"],
         ["action", "exercise", "posture", "task", "event", "state", "text", "tag"],
+        ["name"],
     ],
     "subject": [
         ["subject", "subjectid", "participant", "user"],

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,47 +16,14 @@ from harbench.datasets.own.files import Listed
 from harbench.datasets.own.labels import label_studio, matching
 from harbench.datasets.own.labels.annotations import Annotations, annotations_in
 from harbench.datasets.own.labels.columns import TIME_ROLES, Column
+from harbench.datasets.own.labels.landing import Landing, Timed
 from harbench.datasets.own.labels.opening import named_column, open_labels
 from harbench.datasets.own.labels.settings import LabelSettings
-from harbench.datasets.own.labels.times import Placing, mostly_within
+from harbench.datasets.own.labels.times import Placing
 from harbench.datasets.own.labels.written import Cells
 from harbench.errors import HarbenchError
 from harbench.notices import Notice, counted, some_of
-from harbench.reading.pieces import Piece
 from harbench.reading.signal import Signal
-from harbench.signals.recording import Span
-
-
-@dataclass(frozen=True)
-class Timed:
-    """An activity in seconds since the signal's first sample, and the row that says so."""
-
-    start_s: float
-    end_s: float
-    activity: str
-    place: str
-
-
-def on_samples(piece: Piece, rate_hz: float, timed: list[Timed]) -> list[Span]:
-    """Return the parts of the spans that lie on a continuous stretch of signal."""
-
-    def sample(seconds: float) -> int:
-        first_after = math.ceil((seconds - piece.start_s) * rate_hz - 0.01)
-        return min(max(first_after, 0), len(piece.samples))
-
-    spans = (Span(sample(each.start_s), sample(each.end_s), each.activity) for each in timed)
-    return [span for span in spans if span.stop > span.start]
-
-
-@dataclass
-class _Landing:
-    """For one subject: each span's length, and how much of it has fallen on a signal."""
-
-    misfit: HarbenchError
-    files: list[str] = field(default_factory=list)
-    signal_s: float = 0.0
-    lengths_s: dict[str, float] = field(default_factory=dict)
-    landed_s: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
 
 class LabelFile:
@@ -78,7 +45,7 @@ class LabelFile:
         self._deselected: set[str] = set()
         self._selecting: set[int] = set()
         self._set_aside: dict[str, dict[str, None]] = defaultdict(dict)
-        self._landings: dict[str, _Landing] = {}
+        self._landings: dict[str, Landing] = {}
         self._last: tuple[Placing, int] | None = None
         account.receive(self.name)
 
@@ -117,7 +84,7 @@ class LabelFile:
         timed = _timed(annotations, found[index].times)
         self._set_aside["points"] |= {t.place: None for t in timed if t.end_s == t.start_s}
         timed = [each for each in timed if each.end_s > each.start_s]
-        self._count(subject, placing, timed)
+        self._landings.setdefault(subject, Landing(placing.misfit())).add(row.name, signal, timed)
         self._warn_of_other_columns(row, places)
         return self._without_overlap(timed, is_unlabelled)
 
@@ -156,19 +123,6 @@ class LabelFile:
         self._deselected.update(set(own) - set(places))
         self._matched.update(places)
         return places
-
-    def _count(self, subject: str, placing: Placing, timed: list[Timed]) -> None:
-        signal = placing.signal
-        landing = self._landings.setdefault(subject, _Landing(placing.misfit()))
-        landing.files.append(placing.signal_name)
-        landing.signal_s += signal.samples / signal.rate_hz
-        firsts = np.array([piece.start_s for piece in signal.pieces])
-        lasts = firsts + np.array([len(piece.samples) for piece in signal.pieces]) / signal.rate_hz
-        for each in timed:
-            length_s = max(each.end_s - each.start_s, landing.lengths_s.get(each.place, 0))
-            shared = np.minimum(lasts, each.end_s) - np.maximum(firsts, each.start_s)
-            landing.lengths_s[each.place] = length_s
-            landing.landed_s[each.place] += float(shared.clip(min=0).sum())
 
     def _without_overlap(
         self, timed: list[Timed], is_unlabelled: Callable[[str], bool]
@@ -266,7 +220,7 @@ class LabelFile:
             self._leave_out("rows that label_select leaves out", deselected)
         self._report_unmatched([place for place in unread if place not in self._deselected])
         for subject, landing in self._landings.items():
-            self._report_outside(subject, landing)
+            landing.report(table, subject, account)
 
     def _report_unmatched(self, places: list[str]) -> None:
         if not places:
@@ -294,28 +248,6 @@ class LabelFile:
                 seconds = float(np.nansum((ends - starts).clip(min=0)))
         self.account.receive(self.name, labelled_seconds=seconds)
         self.account.leave_out(reason, self.name, labelled_seconds=seconds)
-
-    def _report_outside(self, subject: str, landing: _Landing) -> None:
-        lost_s = {p: max(s - landing.landed_s[p], 0) for p, s in landing.lengths_s.items()}
-        landed_s, total_s = sum(landing.landed_s.values()), sum(lost_s.values())
-        if not landed_s:
-            raise landing.misfit
-        if round(total_s, 3):
-            self.account.receive(self.name, labelled_seconds=total_s)
-            reason = "labels at times that have no signal"
-            self.account.leave_out(reason, self.name, subject, labelled_seconds=total_s)
-        outside = [place for place, landed in landing.landed_s.items() if not landed]
-        if outside or not mostly_within(landed_s, landed_s + total_s, math.inf):
-            first = outside[0] if outside else max(lost_s, key=lambda place: lost_s[place])
-            if date := self.table.cell(first, "date"):
-                first += f" ({self.table.roles['date'].heading}: {date})"
-            spans = f", with {counted(len(outside), 'whole span')}," if outside else ""
-            text = (
-                f"{self.name}: {total_s:,.6g} s of labels{spans} lie outside "
-                f"{some_of(landing.files, 3)}, as on {first}. If they should not, check their "
-                "dates, `timezone` and `label_offset`."
-            )
-            self.account.warn(Notice(text, caveat="some labels lie outside the recordings"))
 
 
 def _timed(annotations: Annotations, times: Array) -> list[Timed]:

@@ -53,7 +53,8 @@ def keys_of(table: LabelTable, served: Sequence[Listed], study: Sequence[Listed]
             keys.append(Key(column, "file", files))
     used = {column.index for column in table.roles.values()}
     for column in table.columns:
-        if column.index not in used and not column.role and not is_row_counter(table, column):
+        may_name = column.index not in used and column.role in (None, "activity", "file")
+        if may_name and not is_row_counter(table, column):
             key = _by_content(table, column, served, study)
             if key and key.kind not in {each.kind for each in keys}:
                 keys.append(key)

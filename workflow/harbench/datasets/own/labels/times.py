@@ -219,22 +219,21 @@ class Placing:
         return np.array([times, ends])
 
     def _fits(self, reading: Reading) -> bool:
-        spans = reading.times
+        """Whether labels mostly lie within the recording, or else cover most of it."""
+        spans, (first_s, last_s) = reading.times, self.signal.extent_s
         if self.annotations.are_marks and np.ptp(spans[0]) > 0:
             # The last mark lasts to the end under any reading, so it proves nothing.
             between = np.delete(spans, spans[0].argmax(), axis=1)
             if not np.ptp(between, axis=0).max() >= SHORTEST_SECONDS:
                 return False
         if reading.absolute:
-            first_s, last_s = self.signal.extent_s
             spans = spans[:, ~((spans[0] > last_s + DAY_S / 2) | (spans[1] < first_s - DAY_S / 2))]
         lengths = spans[1] - spans[0]
         if not (len(lengths) and lengths.max() >= SHORTEST_SECONDS and lengths.min() >= 0):
             return False
-        return mostly_within(self._within_s(spans), lengths.sum(), np.ptp(self.signal.extent_s))
-
-    def _within_s(self, spans: Array) -> float:
-        return float(np.diff(np.clip(spans, *self.signal.extent_s), axis=0).sum())
+        within_s = np.diff(np.clip(spans, first_s, last_s), axis=0).sum()
+        covers = within_s > (last_s - first_s) / 2 and lengths.sum() < 100 * within_s
+        return bool(within_s > lengths.sum() / 2 or covers)
 
     def _is_near(self, reading: Reading) -> bool:
         """Whether dated spans lie within a few years, which they do only in the right unit."""
@@ -266,9 +265,3 @@ class Placing:
 
     def _origin(self) -> str:
         return str(self.signal.origin or f"{self.signal.clock.zero_s:g} s on its clock")
-
-
-def mostly_within(within_s: float, labelled_s: float, signal_s: float) -> bool:
-    """Whether labels mostly lie within a signal, or else cover most of it."""
-    covers = within_s > signal_s / 2 and labelled_s < 100 * within_s
-    return bool(within_s > labelled_s / 2 or covers)

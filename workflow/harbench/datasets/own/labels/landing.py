@@ -1,0 +1,89 @@
+"""Spans on a signal's samples, and the account of the labelled time that has no signal."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from harbench.datasets.intake import Account
+from harbench.datasets.own.labels.table import LabelTable
+from harbench.errors import HarbenchError
+from harbench.notices import Notice, counted, some_of
+from harbench.reading.pieces import Piece
+from harbench.reading.signal import Signal
+from harbench.signals.recording import Span
+
+
+@dataclass(frozen=True)
+class Timed:
+    """An activity in seconds since the signal's first sample, and the row that says so."""
+
+    start_s: float
+    end_s: float
+    activity: str
+    place: str
+
+
+def on_samples(piece: Piece, rate_hz: float, timed: list[Timed]) -> list[Span]:
+    """Return the parts of the spans that lie on a continuous stretch of signal."""
+
+    def sample(seconds: float) -> int:
+        first_after = math.ceil((seconds - piece.start_s) * rate_hz - 0.01)
+        return min(max(first_after, 0), len(piece.samples))
+
+    spans = (Span(sample(each.start_s), sample(each.end_s), each.activity) for each in timed)
+    return [span for span in spans if span.stop > span.start]
+
+
+class Landing:
+    """Follows one subject's spans over all the files that they may label.
+
+    `misfit` is the error to raise if no span falls on any of them.
+    """
+
+    def __init__(self, misfit: HarbenchError) -> None:
+        self._misfit = misfit
+        self._files: list[str] = []
+        # By the place of each span: its length, its part between the first and the last sample of
+        # a file, and its part that has signal.
+        self._length_s: dict[str, float] = defaultdict(float)
+        self._within_s: dict[str, float] = defaultdict(float)
+        self._landed_s: dict[str, float] = defaultdict(float)
+
+    def add(self, file: str, signal: Signal, timed: list[Timed]) -> None:
+        """Count how much of each span falls on one file's signal."""
+        self._files.append(file)
+        firsts = np.array([piece.start_s for piece in signal.pieces])
+        lasts = firsts + np.array([len(piece.samples) for piece in signal.pieces]) / signal.rate_hz
+        first_s, last_s = signal.extent_s
+        for start_s, end_s, place in ((each.start_s, each.end_s, each.place) for each in timed):
+            self._length_s[place] = max(end_s - start_s, self._length_s[place])
+            self._within_s[place] += max(min(end_s, last_s) - max(start_s, first_s), 0)
+            shared = np.minimum(lasts, end_s) - np.maximum(firsts, start_s)
+            self._landed_s[place] += float(shared.clip(min=0).sum())
+
+    def report(self, table: LabelTable, subject: str, account: Account) -> None:
+        """Count the labels that have no signal, and warn if they seem misplaced."""
+        if not any(self._landed_s.values()):
+            raise self._misfit
+        outside_s = {p: max(s - self._within_s[p], 0) for p, s in self._length_s.items()}
+        total_s, name = sum(outside_s.values()), str(table.path)
+        in_gaps_s = sum(max(s - self._landed_s[p], 0) for p, s in self._length_s.items()) - total_s
+        losses = {"before or after the recordings": total_s, "in gaps of the signal": in_gaps_s}
+        for where, seconds in losses.items():
+            if round(seconds, 3) > 0:
+                account.receive(name, labelled_seconds=seconds)
+                account.leave_out(f"labels {where}", name, subject, labelled_seconds=seconds)
+        whole = [place for place, seconds in self._within_s.items() if not seconds]
+        if not whole and total_s <= sum(self._within_s.values()):
+            return
+        example = whole[0] if whole else max(outside_s, key=lambda place: outside_s[place])
+        if date := table.cell(example, "date"):
+            example += f" ({table.roles['date'].heading}: {date})"
+        spans = f", with {counted(len(whole), 'whole span')}," if whole else ""
+        text = (
+            f"{name}: {total_s:,.6g} s of labels{spans} lie outside {some_of(self._files, 3)}, as "
+            f"on {example}. If they should not, check their dates, `timezone` and `label_offset`."
+        )
+        account.warn(Notice(text, caveat="some labels lie outside the recordings"))
