@@ -8,12 +8,10 @@ import pytest
 import yaml
 
 import harbench
-from benchmarks.dataset_checks import copies
 from harbench.datasets.simulated import simulate
 from harbench.errors import HarbenchError
 from harbench.planning.config import load_config
 from harbench.planning.plan import Plan
-from harbench.signals.recording import Recording
 from support import examples, zipped
 
 PLAIN = {
@@ -73,7 +71,7 @@ def test_two_sensors_at_their_own_rates_meet_in_time_and_part_at_a_gap(load):
         np.testing.assert_allclose(
             each.samples, np.hstack([wave(times), wave(times, 1)]), atol=2e-3
         )
-    assert "a/sit_acc.csv lacks its other sensor's file" in dataset.warnings[0]
+    assert "a/sit_acc.csv, b/sit_acc.csv: no file of the other sensor" in " ".join(dataset.warnings)
 
 
 def test_packets_that_come_late_and_out_of_order_are_spread_again(load):
@@ -184,16 +182,13 @@ def test_a_mistake_is_named(load, content, keys, said):
         load({"{}/walk.csv": content}, **keys)
 
 
-def test_a_wrong_unit_and_a_copied_recording_are_warnings(load):
-    said = " ".join(load({"{}/walk.csv": "0,9.8,0\n"}).warnings)
+def test_a_wrong_unit_and_a_copied_recording_are_warnings_with_a_caveat(load):
+    dataset = load({"{}/walk.csv": "0,9.8,0\n" * 50, "{}/sit.csv": "9.8,0,0\n"})
+    said = " ".join(dataset.warnings)
     assert "the usual acceleration is 9.8 g" in said
-    assert "a/walk of a and b/walk of b hold the same samples" in said
-
-
-def test_a_shifted_copy_is_found_among_raw_counts():
-    one, other = np.random.default_rng(0).integers(-300, 300, (2, 3000, 3)) / 256
-    made = [Recording(k, k, v) for k, v in {"a": one, "b": other, "c": one[10:]}.items()]
-    assert [(x.name, y.name, share) for x, y, share in copies(made)] == [("a", "c", 1)]
+    assert "a/walk of subject 'a' and b/walk of subject 'b' share 1 s" in said
+    assert "not about 1 g" in dataset.card.caveat
+    assert "scores are inflated" in dataset.card.caveat
 
 
 def write_gait(folder, subjects):

@@ -1,6 +1,7 @@
 """The public datasets' descriptions, on simulated files of their layouts and on real copies."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -113,8 +114,8 @@ DEGREE = np.pi / 180
     ("task", "file", "acceleration", "rotation", "last_two"),
     [
         ("mhealth_chest", mhealth, (1, 1 / G), None, "walking jumping"),
-        ("mhealth_ankle", mhealth, (6, 1 / G), (9, DEGREE), "walking jumping"),
-        ("mhealth_wrist", mhealth, (15, 1 / G), (18, DEGREE), "walking jumping"),
+        ("mhealth_ankle", mhealth, (6, 1 / G), (12, DEGREE), "walking jumping"),
+        ("mhealth_wrist", mhealth, (15, 1 / G), (21, DEGREE), "walking jumping"),
         ("pamap2_hand", pamap2, (5, 1 / G), (11, 1), "walking rope_jumping"),
         ("pamap2_chest", pamap2, (22, 1 / G), (28, 1), "walking rope_jumping"),
         ("pamap2_ankle", pamap2, (39, 1 / G), (45, 1), "walking rope_jumping"),
@@ -162,6 +163,9 @@ def test_a_real_copy_is_the_one_that_was_checked(real_task, task):
     about, dataset = TASKS[task], real_task(task).dataset
     recordings = dataset.recordings
     assert not [each for each in dataset.warnings if "differ from those" in each]
+    if dataset.fingerprint == about.checked["fingerprint"]:
+        assert re.fullmatch(r"(\d+ of \d+ subjects, \d+ of \d+ files)?", dataset.card.caveat)
+        assert len(dataset.warnings) == bool(dataset.card.caveat)
     assert bool(dataset.card.caveat) <= ("files" in about.checked)
     assert {span.activity for each in recordings for span in each.spans} == set(about.classes)
     assert (sequence_kind(recordings) == "continuous") == about.continuous

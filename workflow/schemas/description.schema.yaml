@@ -61,6 +61,11 @@ properties:
   skip:
     description: Names of folders or files to pass over, in which * stands for anything.
     $ref: "#/$defs/names"
+  damaged:
+    description: >-
+      Names of folders or files that some release has in an unreadable form. They are read if they
+      can be, and otherwise left out. `whole` counts them either way.
+    $ref: "#/$defs/names"
   recording:
     description: A recording's name, from the wildcards. Otherwise its path.
     type: string
@@ -190,6 +195,24 @@ properties:
       subjects: {type: integer, minimum: 2}
       files: {type: integer, minimum: 1}
       hours: {type: number, exclusiveMinimum: 0}
+  other_releases:
+    description: >-
+      Under each name, the counts of another complete release. A copy with those counts is read, and
+      that name is its caveat.
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [subjects, files]
+      properties:
+        subjects: {type: integer, minimum: 2}
+        files: {type: integer, minimum: 1}
+  caveat:
+    description: A few words on a known fault of the release in `whole`. Every table repeats them.
+    type: string
+  overlapping:
+    description: Subjects whose own recordings are known to share rows, which then is no warning.
+    $ref: "#/$defs/codes"
   checked:
     description: The copy on which the description was checked, or null if there was none.
     type: [object, "null"]
@@ -197,5 +220,5 @@ properties:
     properties:
       fingerprint: {type: string}
       files:
-        description: If that copy was incomplete, how many it had.
+        description: If that copy was incomplete, how many usable files it had.
         type: integer

@@ -69,6 +69,10 @@ class Description:
     whole: dict[str, float] = field(default_factory=dict)
     checked: dict[str, Any] | None = field(default_factory=dict)
     tuned_on: bool = False
+    damaged: list[str] = field(default_factory=list)
+    overlapping: list[Column] = field(default_factory=list)
+    caveat: str = ""
+    other_releases: dict[str, dict[str, int]] = field(default_factory=dict)
 
     @property
     def sensors(self) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""What no description can say about two of the public datasets."""
+"""What no description can say about three of the public datasets."""
 
 import hashlib
 import importlib.util
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harbench.arrays import Array
 from harbench.errors import HarbenchError
 from harbench.reading.archive import ArchiveError
 from harbench.signals.recording import Recording
@@ -52,5 +53,18 @@ def _classyglass(fields: dict[str, str]) -> dict[str, str]:
     return fields | {"activity": str(activity)}
 
 
+def _harth_times(fields: dict[str, str], times_s: Array) -> Array:
+    """Return the times at 50 Hz. UCI's release stamps the 50 Hz rows of S006 every 10 ms.
+
+    Its authors corrected that in ntnu-ai-lab/harth-ml-experiments@53ec0c0, and times from there on
+    pass unchanged.
+    """
+    if int(fields["subject"]) == 6 and len(times_s) > 1 and np.median(np.diff(times_s)) < 0.015:
+        return np.asarray(times_s[0] + 2 * (times_s - times_s[0]))
+    return times_s
+
+
 FIELDS: dict[str, Callable[[dict[str, str]], dict[str, str]]] = {"classyglass": _classyglass}
 """Under a description's `oddity`, what completes the wildcards of a file's path."""
+TIMES: dict[str, Callable[[dict[str, str], Array], Array]] = {"harth": _harth_times}
+"""Under a description's `oddity`, what corrects the times of a file with those wildcards."""

@@ -1,7 +1,7 @@
 """A described dataset's table of where its activities start and stop."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +23,8 @@ class SpanTable:
         self._description, self._codes = description, codes
         self._keys = description.spans or {}
         self._rows: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+        self._unmatched: dict[tuple[str, ...], str] = {}
+        """The keys that no recording has asked for yet, and the file that lists each."""
 
     def add(self, member: Member) -> None:
         keys, activity = self._keys, self._keys.get("activity")
@@ -38,10 +40,28 @@ class SpanTable:
                 raise ValueError(f"data row {at + 1} is no span of an activity")
             key = tuple(plain(distinct[index[at]]) for distinct, index in matched)
             self._rows[key].append((start, stop, None if places is None else int(places[at])))
+            self._unmatched.setdefault(key, member.path)
 
     def rows_of(self, fields: Mapping[str, str]) -> list[Row]:
+        """Return the spans of the recording whose path has these wildcards, in order."""
+        if not self._keys:
+            return []
         key = tuple(plain(fields[name]) for name in self._keys["match"])
+        self._unmatched.pop(key, None)
         return sorted(self._rows.get(key, []), key=lambda row: row[0])
+
+    def unmatched(self) -> Iterator[tuple[str, str, float]]:
+        """Yield the file, the key and the labelled seconds of spans that belong to no recording."""
+        for key, file in self._unmatched.items():
+            named = (
+                f"{name} '{value}'" for name, value in zip(self._keys["match"], key, strict=True)
+            )
+            yield file, ", ".join(named), float(np.diff(self.labelled(self._rows[key])).sum())
+
+    def labelled(self, rows: list[Row]) -> Array:
+        """Return (spans, 2) starts and stops in seconds, of the rows that give an activity."""
+        ends = np.array([row[:2] for row in rows if row[2] != UNLABELLED]).reshape(-1, 2)
+        return ends / self._description.rate_hz if self._keys["unit"] == "rows" else ends
 
     def spans(self, rows: list[Row], own: int | None, times_s: Array, length: int) -> list[Span]:
         """In a piece with these times, of a recording that has `length` samples in all."""

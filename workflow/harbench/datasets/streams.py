@@ -16,12 +16,12 @@ UNLABELLED = -1
 
 
 class Codes:
-    """From the names that files give activities, to their places among those that are read."""
+    """Maps the codes that files use to places in `activities`, or to UNLABELLED."""
 
     def __init__(self, description: Description) -> None:
-        self.activities = list(description.kinds)
+        self.activities = list(description.activities)
         self._places = {
-            code: self.activities.index(name) if name in self.activities else UNLABELLED
+            code: UNLABELLED if name is None else self.activities.index(name)
             for code, name in description.codes()
         }
 
@@ -53,7 +53,7 @@ def table_of(
 def streams_of(
     member: Member, description: Description, sensors: list[dict[str, Any]], codes: Codes
 ) -> list[Stream]:
-    """One for each of the sensors that this file holds."""
+    """Return the rows of each of the sensors that this file holds. Missing values are NaN."""
     time, activity = description.time or {}, description.activity
     numeric = [c for each in sensors for c in (*each["columns"], *each.get("plus", ()))]
     textual = [c for each in sensors for c in each.get("where", ())]
@@ -74,7 +74,7 @@ def streams_of(
     )
     streams = []
     for sensor, own in zip(sensors, values, strict=True):
-        rows = np.isfinite(own).all(axis=1)
+        rows = np.ones(len(own), bool)
         for column, value in sensor.get("where", {}).items():
             distinct, index = table.words(column)
             rows &= np.array([plain(each) == plain(value) for each in distinct])[index]
@@ -90,4 +90,8 @@ def _values(table: Table, sensor: dict[str, Any], missing: bool) -> Array:
     scale = (
         float(Fraction(str(sensor.get("scale", 1)))) * (G_PER_UNIT | RAD_PER_UNIT)[sensor["unit"]]
     )
-    return np.asarray((values - sensor.get("offset", 0)) * scale, np.float32)
+    with np.errstate(over="ignore"):
+        scaled = np.asarray((values - sensor.get("offset", 0)) * scale, np.float32)
+    if len(huge := np.flatnonzero(np.isinf(scaled).any(axis=1))):
+        raise ValueError(f"data row {huge[0] + 1} has a number that no sensor gives")
+    return scaled

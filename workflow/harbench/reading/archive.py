@@ -4,14 +4,14 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from harbench.errors import HarbenchError
 from harbench.reading import options
-from harbench.reading.listing import ending_in, files_in, is_junk
+from harbench.reading.listing import all_files, ending_in, is_junk, to_open
 
 MAX_NESTING = 4
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
@@ -46,8 +46,12 @@ def members(
     pattern: str,
     limit_bytes: int = options.MAX_UNPACKED_BYTES,
     skipped: re.Pattern[str] | None = None,
+    passed_over: Callable[[str], None] = lambda name: None,
 ) -> Iterator[Member]:
-    """The members whose path ends in `pattern`, in any letter case, through nested archives."""
+    """Yield the members whose path ends in `pattern`, in any letter case, through nested archives.
+
+    `passed_over` is called with the path of every other file, including those that are `skipped`.
+    """
     wanted, unpacked = ending_in(pattern), 0
 
     def matching(name: str) -> re.Match[str] | None:
@@ -61,7 +65,10 @@ def members(
                 if name.is_absolute() or ".." in name.parts or re.match(r"\w:", str(name)):
                     raise ArchiveError(f"its member '{info.filename}' points outside the archive")
                 match, nested = matching(f"{prefix}{name}"), name.suffix.lower() == ".zip"
-                if info.is_dir() or is_junk(name.parts) or not (match or nested):
+                if info.is_dir() or is_junk(name.parts):
+                    continue
+                if not (match or nested):
+                    passed_over(f"{prefix}{name}")
                     continue
                 # zipfile stops at a member's declared size, so a false one cannot pass this limit.
                 unpacked += info.file_size
@@ -87,11 +94,15 @@ def members(
 
     if not path.is_dir():
         yield from of_zip(path, "")
-    for name in files_in(path, pattern):
+    names = all_files(path)
+    chosen = set(to_open(names, pattern))
+    for name in names:
         if match := matching(name):
             yield Member(name, match, (path / name).read_bytes())
-        elif name.lower().endswith(".zip"):
+        elif name in chosen and name.lower().endswith(".zip"):
             yield from of_zip(path / name, f"{name[:-4]}/")
+        else:
+            passed_over(name)
 
 
 def check(path: Path, marker: str) -> None:

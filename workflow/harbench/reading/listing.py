@@ -14,9 +14,9 @@ def is_junk(parts: Sequence[str]) -> bool:
     return "__MACOSX" in parts or ".git" in parts or any(each.startswith("._") for each in parts)
 
 
-def files_in(folder: Path, pattern: str) -> list[str]:
-    """From `folder` on, the paths that end in `pattern`. If there is none, those of its zips."""
-    wanted, visited = ending_in(pattern), set()
+def all_files(folder: Path) -> list[str]:
+    """Return the paths of the files under a folder, relative to it. Links are followed once."""
+    visited: set[str] = set()
     found: list[str] = []
     for place, inner, files in os.walk(folder, followlinks=True):
         relative = Path(place).relative_to(folder)
@@ -27,4 +27,15 @@ def files_in(folder: Path, pattern: str) -> list[str]:
         inner.sort()
         prefix = f"{relative.as_posix()}/" if relative.parts else ""
         found += (prefix + name for name in sorted(files) if not is_junk([name]))
-    return list(filter(wanted.search, found)) or [f for f in found if f.lower().endswith(".zip")]
+    return found
+
+
+def to_open(names: list[str], pattern: str) -> list[str]:
+    """Return the paths that end in `pattern`, or the zips among them if there is no such path."""
+    matching = list(filter(ending_in(pattern).search, names))
+    return matching or [name for name in names if name.lower().endswith(".zip")]
+
+
+def files_in(folder: Path, pattern: str) -> list[str]:
+    """Return the files of a folder that a dataset with this pattern is read from."""
+    return to_open(all_files(folder), pattern)

@@ -5,6 +5,7 @@ url: https://archive.ics.uci.edu/static/public/779/harth.zip
 download_mb: 296
 rate_hz: 50
 continuous: true
+oddity: harth
 files: 'S{subject,\d+}.csv'
 time: {column: timestamp, unit: date}
 accelerometer: {unit: g}
@@ -32,11 +33,14 @@ everyday:
   standing: [standing]
   lying: [lying]
 whole: {subjects: 22, files: 22, hours: 35.9}
+other_releases:
+  the authors' version 2.0, where UCI has version 1.2: {subjects: 31, files: 31}
 checked: null
 tasks:
   harth_thigh:
     position: right thigh
     body: thigh
+    caveat: UCI's release lacks the authors' later rotation of 15 misplaced thigh sensors
     accelerometer: {columns: [thigh_x, thigh_y, thigh_z]}
   harth_back:
     position: lower back

@@ -7,6 +7,8 @@ rate_hz: 50
 files: 'mHealth_subject{subject,\d+}.log'
 delimiter: space
 accelerometer: {unit: m/s2}
+# Its README swaps the gyroscopes with the magnetometers. Columns 9-11 and 18-20 change every third
+# row and keep their length, and columns 12-14 and 21-23 are near zero at rest.
 gyroscope: {unit: deg/s}
 activity: 24
 continuous: true
@@ -38,7 +40,7 @@ tasks:
     position: right wrist
     body: wrist
     accelerometer: {columns: [15, 16, 17]}
-    gyroscope: {columns: [18, 19, 20]}
+    gyroscope: {columns: [21, 22, 23]}
   mhealth_chest:
     position: chest
     body: trunk
@@ -48,4 +50,4 @@ tasks:
     position: left ankle
     body: leg
     accelerometer: {columns: [6, 7, 8]}
-    gyroscope: {columns: [9, 10, 11]}
+    gyroscope: {columns: [12, 13, 14]}

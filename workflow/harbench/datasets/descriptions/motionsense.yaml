@@ -27,6 +27,7 @@ everyday:
   downstairs: [downstairs]
   sitting: [sitting]
   standing: [standing]
+overlapping: [1]  # The two trials of sitting hold the same rows.
 whole: {subjects: 24, files: 360, hours: 7.8}
 checked: {fingerprint: 5189749de88136ae}
 tasks:

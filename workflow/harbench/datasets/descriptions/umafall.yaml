@@ -1,11 +1,12 @@
 title: UMAFall
 citation: Casilari, Santoyo-Ramón and Cano-García, Procedia Computer Science 110, 2017
-terms: none in its files; see its record on figshare, which may forbid commercial use
-url: https://figshare.com/ndownloader/files/43076140
+terms: CC BY 4.0
+# The corrected release. figshare.com/ndownloader answers programs with an empty page.
+url: https://ndownloader.figshare.com/files/43076140
 download_mb: 80
 rate_hz: 20
 files: 'UMAFall_Subject_{subject,\d+}_{type,ADL|Fall}_{activity,[a-z_]+}_{trial,\d+}_{began,[\d_-]+}.csv'
-skip: [UMAFall_Subject_13_*]  # A spreadsheet has destroyed their decimal points.
+damaged: [UMAFall_Subject_13_*]  # In the original release, a spreadsheet destroyed their numbers.
 delimiter: semicolon
 comment: "%"
 time: {column: 1, unit: ms}
@@ -27,36 +28,36 @@ activities:
   fall_forward: {code: forwardFall, kind: transition}
   fall_backward: {code: backwardFall, kind: transition}
   fall_sideways: {code: lateralFall, kind: transition}
-whole: {subjects: 18, files: 726}
+whole: {subjects: 19, files: 746}
 tasks:
   umafall_chest:
     position: chest
     body: trunk
     accelerometer: {where: {6: 0, 7: 1}}
     gyroscope: {where: {6: 1, 7: 1}}
-    whole: {hours: 3.0}
-    checked: {fingerprint: d9c779cc10c10682}
+    whole: {hours: 3.1}
+    checked: {fingerprint: d9c779cc10c10682, files: 726}
   umafall_waist:
     position: waist
     body: trunk
     accelerometer: {where: {6: 0, 7: 2}}
     gyroscope: {where: {6: 1, 7: 2}}
-    whole: {hours: 2.5}
-    checked: {fingerprint: e5fe1fe110b0cc82}
+    whole: {hours: 2.6}
+    checked: {fingerprint: e5fe1fe110b0cc82, files: 726}
   umafall_wrist:
     position: wrist
     body: wrist
     accelerometer: {where: {6: 0, 7: 3}}
     gyroscope: {where: {6: 1, 7: 3}}
-    whole: {hours: 3.0}
-    checked: {fingerprint: c2669d788fb592c5}
+    whole: {hours: 3.1}
+    checked: {fingerprint: c2669d788fb592c5, files: 726}
   umafall_ankle:
     position: ankle
     body: leg
     accelerometer: {where: {6: 0, 7: 4}}
     gyroscope: {where: {6: 1, 7: 4}}
-    whole: {hours: 2.6}
-    checked: {fingerprint: 16126ac07126a51d}
+    whole: {hours: 2.7}
+    checked: {fingerprint: 16126ac07126a51d, files: 726}
   umafall_pocket:
     position: right trouser pocket
     body: thigh
@@ -64,5 +65,5 @@ tasks:
     time: {stamped: on arrival}
     accelerometer: {where: {6: 0, 7: 0}}
     gyroscope: null
-    whole: {hours: 3.0}
-    checked: {fingerprint: d838f168e75ce6bb}
+    whole: {hours: 3.1}
+    checked: {fingerprint: d838f168e75ce6bb, files: 726}

@@ -32,5 +32,6 @@ everyday:
   sitting: [sitting]
   standing: [standing]
   lying: [sleeping]
+overlapping: [11]  # Two walks share a few rows.
 whole: {subjects: 14, files: 840, hours: 7.8}
 checked: {fingerprint: 218f6daaa62dd819}

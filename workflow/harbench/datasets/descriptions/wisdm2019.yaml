@@ -37,6 +37,7 @@ everyday:
   running: [jogging]
   sitting: [sitting]
   standing: [standing]
+overlapping: [1649]  # On the watch, a minute of catching is also in the kicking.
 whole: {subjects: 51, files: 102, hours: 45.7}
 tasks:
   wisdm2019_watch:
