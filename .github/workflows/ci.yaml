@@ -56,3 +56,49 @@ jobs:
           path: |
             results/tables
             logs/verify.log
+
+  addresses:
+    name: List the datasets that have an address
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    outputs:
+      datasets: ${{ steps.list.outputs.datasets }}
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: make install
+      - id: list
+        shell: bash
+        run: |
+          datasets=$(.venv/bin/harbench datasets --json | jq -c 'map(select(.url) | .dataset) | unique')
+          echo "datasets=$datasets" >> "$GITHUB_OUTPUT"
+
+  archives:
+    name: Download and check ${{ matrix.dataset }}
+    needs: addresses
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    strategy:
+      fail-fast: false
+      # Half of the archives come from one host.
+      max-parallel: 3
+      matrix:
+        dataset: ${{ fromJSON(needs.addresses.outputs.datasets) }}
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: make install
+      - run: .venv/bin/harbench datasets --check "$DATASET"
+        env:
+          DATASET: ${{ matrix.dataset }}
+      - uses: actions/upload-artifact@v7
+        if: always()
+        with:
+          name: checks-${{ matrix.dataset }}
+          path: results/checks
+          if-no-files-found: ignore

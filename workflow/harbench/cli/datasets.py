@@ -21,7 +21,15 @@ SHOWN = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="a list with an object for each task")
+    modes = parser.add_mutually_exclusive_group()
+    modes.add_argument("--json", action="store_true", help="a list with an object for each task")
+    modes.add_argument(
+        "--check",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="read these datasets or tasks, report what they hold and lose, and draw each class",
+    )
     parser.add_argument("--config", type=Path, metavar="FILE", help="laid over ./config.yaml")
 
 
@@ -72,6 +80,11 @@ def run(args: argparse.Namespace) -> None:
     from harbench.planning.config import read_config
 
     config = read_config(args.config)
+    if args.check:
+        from harbench.cli.dataset_check import check
+
+        check(config, args.check)
+        return
     rows = _rows(config)
     if args.json:
         print(json.dumps(rows, indent=2))
