@@ -3,7 +3,14 @@
 import argparse
 from pathlib import Path
 
-from harbench.errors import HarbenchError, unknown
+from harbench.errors import HarbenchError, naming_method, unknown
+
+_OTHER_FORMATS = """
+    .onnx .ort .pkl .pickle .joblib .sav .skops .pt .pth .ckpt .safetensors .h5 .hdf5 .keras .pb
+    .tflite .mlmodel .mlpackage .pmml .ubj .json .yaml .yml .xml .csv .txt .parquet .npy .npz .mat
+    .rds .rdata .py .c .h .cpp .js .html .pdf .png .gz .tar
+"""
+"""Endings by which a file would be taken for something else than a harbench model."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,16 +39,22 @@ def run(args: argparse.Namespace) -> None:
     require_usable(config, args.method)
     if args.output.is_dir():
         raise HarbenchError(f"{args.output} is a folder. Give -o the name of a file.")
+    if args.output.suffix.lower() in _OTHER_FORMATS.split():
+        raise HarbenchError(
+            f"{args.output}: harbench cannot write {args.output.suffix} files, only its own "
+            f"format for `harbench predict`. Give -o {args.output.with_suffix('.harbench')}."
+        )
     recipe, seed = config.recipes[args.method], config.seed
     if args.task in config.known_tasks:
         data = load(args.task, config.values, config.described)
         data = without_gyroscope(data) if args.no_gyroscope else data
-        model = training.fit(data, args.method, recipe, seed, args.evaluate)
+        with naming_method(args.method):
+            model = training.fit(data, args.method, recipe, seed, args.evaluate)
     elif args.task in EVERYDAY:
         options = {"gyroscope": not args.no_gyroscope, "evaluate": args.evaluate}
-        model = pooled.fit(
-            args.task, gather(config, args.task), args.method, recipe, seed, **options
-        )
+        sources = gather(config, args.task)
+        with naming_method(args.method):
+            model = pooled.fit(args.task, sources, args.method, recipe, seed, **options)
     else:
         raise unknown("task", args.task, [*config.known_tasks, *EVERYDAY])
     model_file.save(model, args.output, recipe.file)

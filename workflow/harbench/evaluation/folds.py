@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,18 +13,20 @@ import pandas as pd
 from harbench.arrays import Array
 from harbench.datasets.kinds import with_kinds
 from harbench.datasets.tasks import Task
-from harbench.errors import HarbenchError
+from harbench.errors import HarbenchError, MethodError, naming_method
 from harbench.evaluation.pooling import evenly
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.evaluation.refusals import refusals_named
 from harbench.evaluation.splits import TRAINING_ONLY, assign_folds, sequences
 from harbench.features.extraction import FeatureSet
-from harbench.learners.base import Estimator, fitted, probabilities, seeded, subject_folds
+from harbench.learners.answers import checked_labels, checked_predictions, name_of
+from harbench.learners.base import Estimator, probabilities, seeded, subject_folds
+from harbench.learners.labels import fitted_on_fold
 from harbench.learners.moments import MomentCache
 from harbench.learners.windows import OnWindows
 from harbench.messages import with_progress
 from harbench.methods.base import Method
-from harbench.smoothing.base import Sequences, Smoother
+from harbench.smoothing.base import Sequences, Smoother, Step
 
 Builder = Callable[[Task], Method]
 INNER_FOLDS = 2
@@ -38,11 +41,15 @@ class Trained:
     classifier: Estimator
     smoother: Smoother | None
 
+    @property
+    def _classes(self) -> Array:
+        return np.arange(len(self.task.classes))
+
     def classify(self, X: Array) -> tuple[Array, Array | None]:
         """Class indices, and (windows, task classes) probabilities where the method has them."""
         if not hasattr(self.classifier, "predict_proba"):
-            return self.classifier.predict(X), None
-        wide = probabilities(self.classifier, X, np.arange(len(self.task.classes)))
+            return checked_predictions(self.classifier, X, self._classes), None
+        wide = probabilities(self.classifier, X, self._classes)
         return wide.argmax(axis=1), wide
 
     def classify_rows(self, features: FeatureSet, rows: Array) -> tuple[Array, Array | None]:
@@ -51,7 +58,36 @@ class Trained:
         return np.concatenate(labels), None if shares[0] is None else np.vstack(shares)
 
     def smooth(self, predicted: Array, wide: Array | None) -> Array:
-        return self.smoother.smooth(predicted, wide) if self.smoother else predicted
+        """Return the smoother's checked labels. It gets copies, so it may work in place."""
+        if not self.smoother:
+            return predicted
+        labels = self.smoother.smooth(predicted.copy(), None if wide is None else wide.copy())
+        source = f"{type(self.smoother).__name__}.smooth"
+        return checked_labels(labels, len(predicted), self._classes, source)
+
+    def stream(self) -> Step | None:
+        """Return a fresh step of the smoother with checked labels, or None if it cannot stream."""
+        if not self.smoother:
+            return lambda predicted, probabilities, last: predicted
+        if (step := self.smoother.stream()) is None:
+            return None
+        source, waiting = f"{type(self.smoother).__name__}.stream", 0
+
+        def checked(predicted: Array, probabilities: Array | None, last: bool) -> Array:
+            nonlocal waiting
+            waiting += len(predicted)
+            labels = checked_labels(
+                step(predicted, probabilities, last), None, self._classes, source
+            )
+            if len(labels) > waiting or (last and len(labels) < waiting):
+                raise MethodError(
+                    f"{source} gave {len(labels)} labels when {waiting} windows were waiting for "
+                    "one. Give each window one label, by the end of the sequence."
+                )
+            waiting -= len(labels)
+            return labels
+
+        return checked
 
 
 @dataclass
@@ -68,6 +104,14 @@ class Timings:
         began = time.process_time()
         yield
         self.add(name, time.process_time() - began)
+
+
+def method_name(build: Builder) -> str:
+    """Return what a builder tells of its method's name: a recipe's source, or a function's name."""
+    if isinstance(build, partial):
+        return method_name(build.func)
+    name = str(getattr(build, "source", getattr(build, "__name__", "")))
+    return "" if name in ("composed", "<lambda>") else name
 
 
 def train(
@@ -107,15 +151,19 @@ def train(
         on, groups = X.rows, groups.repeat(len(X) // len(kept))
         offered = {"groups": groups, "feature_names": features.names, "cache": cache}
         with refusals_named(template):
-            return fitted(template, X, features.label[on], **offered)
+            return fitted_on_fold(template, X, features.label[on], task.classes, **offered)
 
-    if cache:
-        cache.use(stride)
     smoother = None
     if smooth and method.smoother:
         order = sequences(features, rows)
 
         def confidences() -> list[Array]:
+            if not hasattr(template, "predict_proba"):
+                raise MethodError(
+                    f"{type(method.smoother).__name__} needs probabilities, and "
+                    f"{name_of(template)} has no predict_proba. Choose another classifier or "
+                    "another smoother."
+                )
             wide = np.zeros((len(features.X), len(task.classes)))
             for held in subject_folds(features.subject[rows], len(rows), INNER_FOLDS):
                 inner, X = fit(rows[~held]), features.X[rows[held]]
@@ -125,6 +173,9 @@ def train(
         labels = [features.label[each] for each in order]
         training = Sequences(labels, len(task.classes), features.hop_seconds, confidences)
         smoother = seeded(method.smoother, seed).fit(training)
+        if smoother is None:
+            name = type(method.smoother).__name__
+            raise MethodError(f"{name}.fit returned None. End it with `return self`.")
     return Trained(task, fit(rows, cache), smoother)
 
 
@@ -145,7 +196,8 @@ def evaluate(
     fold = assign_folds(features, protocol, seed)
     chosen = np.unique(fold[fold != TRAINING_ONLY])[part::parts]
     leaks = PROTOCOLS[protocol].leaks
-    made = run_folds(features, build, fold, seed, chosen, by_subject=not leaks, timings=timings)
+    with naming_method(method_name(build)):
+        made = run_folds(features, build, fold, seed, chosen, by_subject=not leaks, timings=timings)
     return made if parts == 1 else made.assign(window=np.flatnonzero(np.isin(fold, chosen)))
 
 

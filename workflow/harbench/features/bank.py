@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from harbench.arrays import Array
-from harbench.errors import HarbenchError
+from harbench.errors import MethodError, unknown
 from harbench.features.statistics import Features, Series
 from harbench.signals.filters import mirrored
 from harbench.signals.joining import Joined
@@ -46,9 +47,17 @@ class Frames:
     held: Array | None = None
     """The samples that each window really has: under `length` if its recording is too short."""
     precision: type = np.float64
+    may_lack: Callable[[str], bool] = "gyro".__eq__
+    """Whether a signal may be absent, as those of a gyroscope are where the data has none."""
 
     def cut(self, *signals: str, before: int = 0, after: int = 0, step: int = 1) -> Series:
-        """The windows of the signals that exist, widened by some samples on each side."""
+        """Return the windows of these signals, widened by some samples on each side.
+
+        A gyroscope's signals are left out if the data has none. Any other unknown name is an error.
+        """
+        for name in signals:
+            if name not in self.signals and not self.may_lack(name):
+                raise MethodError(str(unknown("signal", name, self.signals, "frames.cut")))
         present = {name: self.signals[name] for name in signals if name in self.signals}
         names = [name for key, each in present.items() for name in channel_names(key, len(each))]
         starts, width = self.starts - before, before + self.length + after
@@ -158,7 +167,46 @@ class Bank(ABC):
     def _table(self, frames: Frames) -> tuple[list[str], Array]:
         """The same as names, and a (features, windows) array in single precision."""
         features = self.describe(frames)
+        _check_features(features, len(frames.starts), f"{type(self).__name__}.describe")
         return list(features), np.array(list(features.values()), dtype=np.float32)
+
+
+def _check_features(features: Features, windows: int, source: str) -> None:
+    remedy = "Return a dict of named arrays, each with one real number per window."
+    if not isinstance(features, Mapping):
+        raise MethodError(f"{source} gave {type(features).__name__}. {remedy}")
+    if not features:
+        raise MethodError(f"{source} gave no features. {remedy}")
+    for name, values in zip(features, map(np.asarray, features.values()), strict=True):
+        if values.shape != (windows,) or values.dtype.kind not in "biufO":
+            raise MethodError(
+                f"{source} gave the feature '{name}' as {values.dtype.name} of the shape "
+                f"{values.shape}, for {windows} windows. {remedy}"
+            )
+
+
+def _checked_signals(
+    bank: Bank, acc: Array, gyro: Array | None, rate_hz: float
+) -> dict[str, Array]:
+    """Return `bank.signals`. Windows are cut by position, so each must keep the input's length."""
+    signals, samples = bank.signals(acc, gyro, rate_hz), acc.shape[1]
+    source = f"{type(bank).__name__}.signals"
+    remedy = f"Return a dict of (channels, samples) arrays, with all the {samples} samples it got."
+    if not (isinstance(signals, Mapping) and signals):
+        raise MethodError(f"{source} gave {signals!r:.40}. {remedy}")
+    for name, values in signals.items():
+        if np.shape(values)[1:] != (samples,):
+            raise MethodError(f"{source} gave '{name}' the shape {np.shape(values)}. {remedy}")
+    return signals
+
+
+def _may_lack(bank: Bank, length: int, rate_hz: float, signal: str) -> bool:
+    """Return whether the bank makes this signal when there is a gyroscope. Ours are trusted."""
+    if type(bank).describe.__module__.startswith("harbench."):
+        return True
+    samples = length + round((sum(bank.reach_seconds) + 10) * rate_hz)
+    acc, gyro = np.random.default_rng(0).standard_normal((2, 3, samples), np.float32)
+    return signal in bank.signals(acc, gyro, rate_hz)
 
 
 class Stretch(NamedTuple):
@@ -186,6 +234,19 @@ def compute(
     A long stretch is filtered in pieces and short ones share a batch, so that memory is bounded
     and time is linear in both cases.
     """
+    first_names = None
+    for names, values in _batches(bank, stretches, length, rate_hz):
+        if names != (first_names := first_names or names):
+            raise MethodError(
+                f"{type(bank).__name__}.describe gave other features for some windows than for "
+                "others. Give the same names in the same order on every call."
+            )
+        yield names, values
+
+
+def _batches(
+    bank: Bank, stretches: Iterable[Stretch | tuple[Array, Array]], length: int, rate_hz: float
+) -> Iterator[tuple[list[str], Array]]:
     batch = max(16, BATCH_SAMPLES // length)
     waiting: list[_Piece] = []
     windows = 0
@@ -212,7 +273,7 @@ def _pieces(bank: Bank, stretch: Stretch, length: int, rate_hz: float) -> Iterat
         channels = np.array(samples[first:last].T, dtype=np.float32, order="C")
         gyro = channels[3:] if len(channels) == 6 else None
         signals = {
-            **bank.signals(channels[:3], gyro, rate_hz),
+            **_checked_signals(bank, channels[:3], gyro, rate_hz),
             **surveyed(first, channels.shape[1]),
         }
         yield _Piece(signals, starts[rows] - first, held[rows])
@@ -233,15 +294,16 @@ def _describe(
     starts = np.concatenate([p.starts for p in pieces]) + first
     held = np.concatenate([p.held for p in pieces])
     padding: Literal["mirror", "hold"] = "hold" if bank.causal else "mirror"
+    may_lack = cache(partial(_may_lack, bank, length, rate_hz))
     for at in range(0, len(starts), size):
         rows = slice(at, at + size)
         place = (starts[rows], first[rows], last[rows])
         frames = Frames(
-            signals, *place, length, rate_hz, padding, None, held[rows], bank._precision
+            signals, *place, length, rate_hz, padding, None, held[rows], bank._precision, may_lack
         )
         names, values = bank._table(frames)
         if not (finite := np.isfinite(values).all(axis=1)).all():
-            raise HarbenchError(
+            raise MethodError(
                 f"The feature '{names[finite.argmin()]}' of {type(bank).__name__} is not finite. "
                 "Check the signal for wild values, and the bank for divisions by zero."
             )

@@ -12,7 +12,9 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from harbench.arrays import Array
+from harbench.errors import MethodError
 from harbench.features.matrix import View
+from harbench.learners.answers import SUM_TOLERANCE, checked_classes, checked_probabilities, name_of
 from harbench.learners.kernels import mean_and_std
 
 Estimator = Any
@@ -110,7 +112,11 @@ def fitted(estimator: Estimator, X: Array | View, y: Array, **offered: Any) -> E
         return OnlyClass().fit(X, y)
     copy = clone(estimator)
     if not isinstance(copy, Pipeline):
-        return copy.fit(X, y, **_accepted(copy, offered))
+        if (model := copy.fit(X, y, **_accepted(copy, offered))) is None:
+            raise MethodError(
+                f"{type(copy).__name__}.fit returned None. End it with `return self`."
+            )
+        return model
     # After a pipeline's first step the columns are others, so only the subjects still apply.
     groups = {"groups": offered.get("groups")}
     routed = {
@@ -140,13 +146,23 @@ def seeded(estimator: Estimator, seed: int) -> Estimator:
 
 def probabilities(estimator: Estimator, X: Array, classes: Array) -> Array:
     """(rows, classes), with zeros for the sorted `classes` that the estimator never saw."""
-    wide = np.zeros((len(X), len(classes)))
-    wide[:, np.searchsorted(classes, estimator.classes_)] = estimator.predict_proba(X)
+    wide, known = np.zeros((len(X), len(classes))), checked_classes(estimator, classes)
+    wide[:, np.searchsorted(classes, known)] = checked_probabilities(estimator, X, len(known))
     return wide
 
 
 def confidence(estimator: Estimator, X: Array) -> Array:
     """How sure each prediction is, from 0 to 1. Only a probability is meant to be calibrated."""
+    sure = _confidence(estimator, X)
+    if sure.shape != (len(X),) or not ((sure >= 0) & (sure <= 1 + SUM_TOLERANCE)).all():
+        raise MethodError(
+            f"{name_of(estimator)} gave no confidence from 0 to 1 for some windows. Check that its "
+            "decision_function or `confidence` gives finite values for each window."
+        )
+    return sure
+
+
+def _confidence(estimator: Estimator, X: Array) -> Array:
     if hasattr(estimator, "predict_proba"):
         return np.asarray(estimator.predict_proba(X).max(axis=1))
     if hasattr(estimator, "confidence"):

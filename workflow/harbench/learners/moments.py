@@ -1,9 +1,11 @@
 """The sums that a linear discriminant needs, computed once per subject and shared by all folds."""
 
+import hashlib
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import linalg
@@ -125,20 +127,19 @@ class MomentCache:
     The ranges are blocks, and groups of those, so a fold adds up a handful. It never subtracts from
     a grand total: not even a rounding error of the test subject reaches it. There are at most
     MAX_BLOCKS blocks, which bounds the memory; one that a fold breaks is computed afresh.
+    Kept moments are used again only for the very same rows, labels and balance.
     """
 
     n_subjects: int
     seconds_saved: float = 0.0
-    _stride: int = 1
-    _kept: dict[range, tuple[Moments, float]] = field(default_factory=dict)
-
-    def use(self, stride: int) -> None:
-        """Folds that thin their rows differently have nothing to share."""
-        if stride != self._stride:
-            self._stride, self._kept = stride, {}
+    _kept: dict[range, tuple[bytes, Moments, float]] = field(default_factory=dict)
+    _matrices: tuple[object, ...] = ()
 
     def moments(self, X: Array | View, y: Array, groups: Array, balance: float = 0) -> Moments:
-        """Of all the rows, which are sorted by subject."""
+        """Return the moments of all the rows, which must be sorted by subject."""
+        if (np.diff(groups) < 0).any() or groups[-1] >= self.n_subjects:
+            raise ValueError(f"groups must be sorted, and below {self.n_subjects}")
+        digests = self._digests(X, y, groups, balance)
         present = np.bincount(groups, minlength=self.n_subjects) > 0
         block = -(-self.n_subjects // MAX_BLOCKS)
 
@@ -151,7 +152,7 @@ class MomentCache:
             make = of_rows if size == block else partial(of_parts, size=block)
             return Moments.joined(
                 [
-                    self._whole(each, make) if present[each].all() else make(each)
+                    self._whole(each, digests, make) if present[each].all() else make(each)
                     for each in ranges
                     if present[each].any()
                 ]
@@ -159,12 +160,29 @@ class MomentCache:
 
         return of_parts(range(self.n_subjects), block * GROUP_BLOCKS)
 
-    def _whole(self, subjects: range, make: Callable[[range], Moments]) -> Moments:
-        if subjects in self._kept:
-            self.seconds_saved += self._kept[subjects][1]
+    def _digests(self, X: Array | View, y: Array, groups: Array, balance: float) -> list[bytes]:
+        """Return a digest of each subject's rows. A view's are known by their row numbers."""
+        matrices = (X.matrix, X.second) if isinstance(X, View) else ()
+        if list(map(id, matrices)) != list(map(id, self._matrices)):
+            self._matrices, self._kept = matrices, {}
+        columns = (X.rows, X.turned, y) if isinstance(X, View) else (X, y)
+        digests = []
+        for first, last in pairwise(np.searchsorted(groups, np.arange(self.n_subjects + 1))):
+            digest = hashlib.sha256(repr((balance, last - first, X.shape[1])).encode())
+            for column in columns:
+                digest.update(np.ascontiguousarray(column[first:last]).data)
+            digests.append(digest.digest())
+        return digests
+
+    def _whole(
+        self, subjects: range, digests: list[bytes], make: Callable[[range], Moments]
+    ) -> Moments:
+        rows = b"".join(digests[subjects.start : subjects.stop])
+        if subjects in self._kept and self._kept[subjects][0] == rows:
+            self.seconds_saved += self._kept[subjects][2]
         else:
             began = time.process_time() + self.seconds_saved
             made = make(subjects)
             made = made.summed() if len(made.scatters) > 1 else made
-            self._kept[subjects] = (made, time.process_time() + self.seconds_saved - began)
-        return self._kept[subjects][0]
+            self._kept[subjects] = (rows, made, time.process_time() + self.seconds_saved - began)
+        return self._kept[subjects][1]

@@ -67,7 +67,7 @@ class Network(Classifier):
 
         least = {"epochs": 1, "steps": 1, "batch_size": 2, "learning_rate": 1e-9, "turn_degrees": 0}
         for name, value in least.items():
-            if not getattr(self, name) >= value:
+            if not value <= getattr(self, name) < np.inf:
                 raise HarbenchError(f"{name} is {getattr(self, name)}. Give at least {value}.")
         X = as_windows(X, self)
         self.classes_, index = np.unique(y, return_inverse=True)

@@ -8,7 +8,8 @@ from sklearn.utils.metaestimators import available_if
 
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
-from harbench.learners.base import Classifier, Estimator, Scaling, confidence, fitted
+from harbench.learners.answers import checked_predictions, checked_probabilities
+from harbench.learners.base import Classifier, Estimator, Scaling, confidence, fitted, probabilities
 
 
 class OnWindows(Classifier):
@@ -27,11 +28,14 @@ class OnWindows(Classifier):
         return np.ascontiguousarray(X).reshape(len(X), self.channels, -1)
 
     def predict(self, X: Array) -> Array:
-        return np.asarray(self.classifier_.predict(self._shaped(self._checked(X))))
+        return checked_predictions(self.classifier_, self._shaped(self._checked(X)), self.classes_)
 
     @available_if(lambda self: hasattr(self.classifier, "predict_proba"))
     def predict_proba(self, X: Array) -> Array:
-        return np.asarray(self.classifier_.predict_proba(self._shaped(self._checked(X))))
+        windows = self._shaped(self._checked(X))
+        if not hasattr(self.classifier_, "classes_"):
+            return checked_probabilities(self.classifier_, windows, len(self.classes_))
+        return probabilities(self.classifier_, windows, self.classes_)
 
     def confidence(self, X: Array) -> Array:
         return confidence(self.classifier_, self._shaped(X))

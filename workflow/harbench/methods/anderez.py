@@ -17,6 +17,7 @@ from harbench.learners.base import Classifier, Estimator, confidence, fitted, su
 from harbench.learners.forest import Forest
 from harbench.learners.svm import Svm
 from harbench.methods.base import Method
+from harbench.methods.settings import require_within
 from harbench.selection.filters import Anova
 from harbench.selection.projections import Pca, Svd
 from harbench.signals.windows import Window
@@ -40,6 +41,7 @@ def anderez(
     Fig. 2, with the parameters that win in Tables 1 to 3, bar the SVM's gamma. The paper's 0.1 is
     too narrow a kernel for standardised features; ours is one over their number.
     """
+    require_within("anderez", 100, search_windows=search_windows)
     learner = {
         "forest": Forest(n_estimators=40, max_features="log2"),
         "knn": make_pipeline(StandardScaler(), KNeighborsClassifier(5)),

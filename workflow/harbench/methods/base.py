@@ -25,5 +25,5 @@ class Method:
     max_windows: int = 100_000
 
     def __post_init__(self) -> None:
-        if self.max_windows < 100:
+        if not self.max_windows >= 100:
             raise HarbenchError(f"max_windows is {self.max_windows}. Give at least 100.")

@@ -5,12 +5,12 @@ from typing import Literal
 from sklearn.pipeline import Pipeline
 
 from harbench.datasets.tasks import Task
-from harbench.errors import HarbenchError
 from harbench.features.chen import TimeAndFrequency
 from harbench.learners.base import Estimator
 from harbench.learners.calibration import Calibrated
 from harbench.learners.svm import Svm
 from harbench.methods.base import Method
+from harbench.methods.settings import require_positive, require_within
 from harbench.selection.union import FilterUnion
 from harbench.signals.windows import Window
 
@@ -41,10 +41,11 @@ def chen(
 
     Fig. 1. A `per_filter` of 0 is the paper's: ten features each, or one for two classes.
     """
-    if not 0 < max_correlation <= 1:
-        raise HarbenchError(
-            f"chen: max_correlation is {max_correlation}. Give a number above 0 and up to 1."
-        )
+    require_positive("chen", c=c, max_correlation=max_correlation)
+    require_within("chen", 0, 1, max_correlation=max_correlation)
+    require_within("chen", 0, per_filter=per_filter)
+    if kernel == "rbf":
+        require_positive("chen", gamma=gamma)
     two_classes = len(task.classes) == 2
     listed = LISTED_FOR_TWO_CLASSES if two_classes else LISTED
     steps: list[tuple[str, Estimator]] = [

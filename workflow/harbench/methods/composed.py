@@ -15,6 +15,8 @@ from harbench.features.registry import get_bank
 from harbench.learners.base import Estimator
 from harbench.learners.windows import ChannelScaler, Flattener
 from harbench.methods.base import Method
+from harbench.methods.own_code import import_fault
+from harbench.methods.settings import require_positive
 from harbench.selection.registry import REDUCERS
 from harbench.signals.windows import Window
 from harbench.smoothing.activity_hmms import ActivityHmms
@@ -44,6 +46,7 @@ def composed(
     elif bank == "raw" and selector != "none":
         raise HarbenchError(f"{classifier} gets whole windows, so it takes no selector.")
     if selector != "none":
+        require_positive(selector, k=k)
         steps.append(("select", REDUCERS[selector](k)))
     smoothers = {"impulse": ImpulseCorrection(), "viterbi": Viterbi(), "hmm": ActivityHmms()}
     return Method(
@@ -58,14 +61,7 @@ def composed(
 def _classifier(name: str, parameters: dict[str, Any]) -> Estimator:
     """By its full path, or by its bare name where it is scikit-learn's."""
     module, _, bare = name.rpartition(".")
-    kind = None
-    with suppress(ImportError):
-        kind = getattr(importlib.import_module(module), bare, None) if module else None
-    if kind is None:
-        stock = dict(all_estimators("classifier"))
-        if module or bare not in stock:
-            raise unknown("classifier", name, stock)
-        kind = stock[bare]
+    kind = _from_module(module, bare) if module else _from_scikit_learn(bare)
     if not (
         isinstance(kind, type) and issubclass(kind, BaseEstimator) and hasattr(kind, "predict")
     ):
@@ -85,10 +81,34 @@ def _classifier(name: str, parameters: dict[str, Any]) -> Estimator:
     return estimator
 
 
+def _from_scikit_learn(name: str) -> Any:
+    stock = dict(all_estimators("classifier"))
+    if name not in stock:
+        raise HarbenchError(
+            f"{unknown('classifier', name, stock)} A class from another package than scikit-learn "
+            "needs its full path, as in xgboost.XGBClassifier."
+        )
+    return stock[name]
+
+
+def _from_module(module: str, name: str) -> Any:
+    try:
+        imported = importlib.import_module(module)
+    except (ImportError, OSError, TypeError, ValueError) as error:
+        raise HarbenchError(f"{module}.{name} cannot be imported: {import_fault(error)}") from error
+    if not hasattr(imported, name):
+        classes = (each for each in dir(imported) if each[0].isupper())
+        raise unknown("classifier", name, classes, module)
+    return getattr(imported, name)
+
+
 def _typed(value: Any) -> Any:
     """YAML reads 1e-3 as text, and --config reads every value so."""
     if isinstance(value, list):
         return [_typed(each) for each in value]
+    if isinstance(value, dict):
+        # A job gets its settings as JSON, whose keys are text. So are they here, to agree.
+        return {str(key): _typed(each) for key, each in value.items()}
     words = {"true": True, "True": True, "false": False, "False": False, "null": None, "None": None}
     for convert in (int, float, words.__getitem__) if isinstance(value, str) else ():
         with suppress(ValueError, KeyError):

@@ -7,7 +7,8 @@ from harbench.features.raw import Raw
 from harbench.learners.rocket import MiniRocket
 from harbench.learners.wide_ridge import WideRidge
 from harbench.methods.base import Method
-from harbench.methods.rival import RATE_HZ, TURN_DEGREES, require_positive, rival
+from harbench.methods.rival import RATE_HZ, TURN_DEGREES, rival
+from harbench.methods.settings import require_positive, require_within
 
 
 def minirocket(
@@ -22,5 +23,7 @@ def minirocket(
 ) -> Method:
     """MiniRocket: 10,000 features of fixed convolutions, and ridge regression (Dempster et al.)."""
     require_positive("minirocket", features=features, penalty=penalty)
+    require_within("minirocket", 0, 1, balance=balance)
+    require_within("minirocket", 0, turn_degrees=turn_degrees)
     steps = [("convolve", MiniRocket(features)), ("classify", WideRidge(penalty, balance))]
     return rival(Raw(RATE_HZ, magnitudes, turn_degrees), Pipeline(steps), max_windows)

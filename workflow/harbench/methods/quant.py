@@ -4,7 +4,8 @@ from harbench.datasets.tasks import Task
 from harbench.features.quant import IntervalQuantiles
 from harbench.learners.extra_trees import ExtraTrees
 from harbench.methods.base import Method
-from harbench.methods.rival import RATE_HZ, TURN_DEGREES, require_positive, rival
+from harbench.methods.rival import RATE_HZ, TURN_DEGREES, rival
+from harbench.methods.settings import require_positive, require_within
 
 
 def quant(
@@ -21,5 +22,7 @@ def quant(
     Dempster et al.
     """
     require_positive("quant", trees=trees)
+    require_within("quant", 0, 1, balance=balance)
+    require_within("quant", 0, turn_degrees=turn_degrees)
     bank = IntervalQuantiles(RATE_HZ, magnitudes, turn_degrees)
     return rival(bank, ExtraTrees(trees, balance=balance), max_windows)

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     from harbench.datasets.tasks import Task
     from harbench.methods.base import Method
 
-_NOT_METHODS = {"__init__", "base", "registry", "composed", "own_code", "outside", "rival"}
+_NOT_METHODS = {
+    *("__init__", "base", "registry", "composed"),
+    *("own_code", "outside", "rival", "settings"),
+}
 BUILT_IN = tuple(
     sorted(
         each.stem for each in Path(__file__).parent.glob("*.py") if each.stem not in _NOT_METHODS

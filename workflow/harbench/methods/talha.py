@@ -9,6 +9,7 @@ from harbench.learners.base import Classifier, Estimator, confidence, fitted
 from harbench.learners.hierarchy import KindHierarchy
 from harbench.learners.svm import Svm
 from harbench.methods.base import Method
+from harbench.methods.settings import require_within
 from harbench.signals.windows import Window
 from harbench.smoothing.impulse import ImpulseCorrection
 
@@ -26,6 +27,7 @@ def talha(
 
     Fig. 1: one SVM tells the kind of activity, and one per kind tells the activity.
     """
+    require_within("talha", 0, root_hz=root_hz, leaf_hz=leaf_hz)
     return Method(
         window=Window(seconds=2.56, overlap=0.5),
         bank=EnergySpectrum(up_to_hz=max(root_hz, leaf_hz), log=energy == "log"),

@@ -13,6 +13,7 @@ from harbench.learners.base import Classifier, Estimator, fitted
 from harbench.learners.moments import Moments
 from harbench.learners.networks import PcaNetwork, Perceptron
 from harbench.methods.base import Method
+from harbench.methods.settings import require_positive, require_within
 from harbench.signals.windows import Window
 
 
@@ -27,6 +28,10 @@ def torres(
 
     Fig. 1 and Table II.
     """
+    require_positive("torres", components=components)
+    # The filter's cut-off lies under half of the paper's 40 Hz, and a window has 200 samples.
+    require_within("torres", 0.001, 19, highpass_hz=highpass_hz)
+    require_within("torres", 0, 199, order=order)
     static = [label for label, kind in enumerate(task.kinds) if kind == "static"]
     return Method(
         window=Window(seconds=5, overlap=0),

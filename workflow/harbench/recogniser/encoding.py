@@ -1,8 +1,8 @@
 """Learned state as JSON and NumPy files. Reading it builds listed classes and runs none of it.
 
 Our own classes go by the stable names in TYPES, and their attributes are part of the format.
-Other scikit-learn estimators go through skops. A user's classes are looked up only in a file that
-the user names when loading.
+Other scikit-learn estimators go through skops, and an XGBClassifier is stored as our own boosted
+trees. A user's classes are looked up only in a file that the user names when loading.
 """
 
 import importlib
@@ -42,6 +42,7 @@ _CLASSES = {
     "learners.forest": "Forest",
     "learners.hierarchy": "KindHierarchy",
     "learners.kernel_ridge": "KernelRidge",
+    "learners.labels": "Renumbered",
     "learners.lda": "ShrinkageLda",
     "learners.mixture": "MixtureBayes",
     "learners.network": "Network Architecture",
@@ -89,6 +90,10 @@ def encode(value: Any, keep: Callable[[bytes], str]) -> Any:
         return {"dict": [encode(list(pair), keep) for pair in value.items()]}
     if kind is Pipeline:
         return {"pipeline": encode(list(value.steps), keep)}
+    if (kind.__module__, kind.__name__) == ("xgboost.sklearn", "XGBClassifier"):
+        from harbench.recogniser.from_xgboost import as_boosted_trees
+
+        return encode(as_boosted_trees(value), keep)
     if isinstance(value, type | FunctionType) and value.__module__.startswith(PREFIX):
         if id(getattr(sys.modules[value.__module__], value.__name__, None)) != id(value):
             raise HarbenchError(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from harbench.datasets.tasks import Task
+from harbench.errors import MethodError
 from harbench.evaluation.folds import Trained
 from harbench.features.bank import Bank
 from harbench.reading.options import MAX_RATE_HZ
@@ -54,7 +55,10 @@ def check(model: Model) -> None:
     is_ours = modules <= {"harbench", "builtins", "numpy"}
     with suppress(*() if is_ours else (ValueError, IndexError)), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        _try(model)
+        try:
+            _try(model)
+        except MethodError as error:
+            require(not is_ours, f"its answers are impossible: {error}")
 
 
 def _is_names(value: Any) -> bool:
@@ -137,8 +141,4 @@ def _try(model: Model) -> None:
     noise = np.random.default_rng(0).normal(0, 0.2, (starts[-1] + model.length, 6))
     samples = (noise + np.eye(6)[0]).astype(np.float32)
     found = model.classify(samples, starts)
-    labels = model.trained.smooth(found.predicted, found.probabilities)
-    require(
-        np.shape(labels) == starts.shape and within(labels, len(model.task.classes)),
-        "it answers with a class that is out of range",
-    )
+    model.trained.smooth(found.predicted, found.probabilities)

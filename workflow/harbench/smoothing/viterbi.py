@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 from harbench.arrays import Array
+from harbench.errors import MethodError
 from harbench.rounding import to_grid
 from harbench.smoothing.base import Sequences, Smoother, Step
 
@@ -45,6 +46,9 @@ class Viterbi(Smoother):
         self.transition_floor = transition_floor
 
     def fit(self, training: Sequences) -> Self:
+        for name in ("confidence_floor", "transition_floor"):
+            if not 0 <= (floor := getattr(self, name)) < 1:
+                raise MethodError(f"Viterbi: {name} is {floor}. Give a small number, such as 1e-3.")
         counts = transition_counts(training.labels, training.n_classes)
         shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
         self.log_transitions_ = np.log(np.maximum(shares, self.transition_floor))
