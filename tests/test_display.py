@@ -161,6 +161,7 @@ def test_ctrl_c_gives_the_terminal_back_and_leaves_no_process(workspace):
     shown, status = on_a_terminal(workspace, interrupt_at="Train and test")
     assert status
     assert "Traceback" not in shown
+    assert "FAILED" not in shown
     assert shown.rindex("\x1b[?25h") > shown.rindex("\x1b[?25l")
     soon(lambda: not in_folder(workspace))
     assert not piped(workspace)[1]

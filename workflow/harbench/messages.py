@@ -23,15 +23,14 @@ def with_progress(folds: Collection[Any]) -> Iterator[Any]:
 
 @contextmanager
 def to_terminal(prefix: str = "", file: Path | None = None) -> Iterator[logging.Logger]:
-    """Show the package's messages on standard error, and keep them in `file`."""
+    """Show the package's messages on standard error, and add them to `file`."""
     log = logging.getLogger("harbench")
     handlers: list[logging.Handler] = [logging.StreamHandler(sys.stderr)]
     handlers[0].setFormatter(logging.Formatter(prefix.replace("%", "%%") + "%(message)s"))
     if file:
         # A full disk must not hide the message that says so.
         with suppress(OSError):
-            file.parent.mkdir(parents=True, exist_ok=True)
-            handlers.append(logging.FileHandler(file, "w", encoding="utf-8"))
+            handlers.append(logging.FileHandler(file, "a", encoding="utf-8"))
     before = (log.level, log.propagate, log.handlers, logging.raiseExceptions)
     log.setLevel(logging.INFO)
     log.propagate, log.handlers, logging.raiseExceptions = False, handlers, False

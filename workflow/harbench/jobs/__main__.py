@@ -28,14 +28,29 @@ assert spec.loader
 sys.modules["harbench"] = package = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(package)
 
+from harbench.jobs import warm
+from harbench.jobs.job_log import JobLog
+from harbench.jobs.supervision import supervised
 
-def main(arguments: list[str]) -> int:
-    return int(importlib.import_module("harbench.jobs.runner").main(arguments))
+
+def run(arguments: list[str], output_is_logged: bool) -> str:
+    runner = importlib.import_module("harbench.jobs.runner")
+    return str(runner.main(arguments, output_is_logged=output_is_logged))
+
+
+def in_warm_process(arguments: list[str]) -> int:
+    (log := JobLog.of(arguments)).clear()
+    return log.end(run(arguments, output_is_logged=False))
+
+
+def by_itself(arguments: list[str]) -> int:
+    return supervised(lambda: run(arguments, output_is_logged=True), JobLog.of(arguments))
 
 
 flag, _, value = sys.argv[1].partition("=")
-if flag not in ("--serve", "--warm"):
-    sys.exit(main(sys.argv[1:]))
-warm = importlib.import_module("harbench.jobs.warm")
-status = warm.serve(int(value), main) if flag == "--serve" else warm.hand_over(value, sys.argv[2:])
-sys.exit(main(sys.argv[2:]) if status is None else status)
+if flag == "--serve":
+    sys.exit(warm.serve(int(value), in_warm_process))
+if flag == "--warm":
+    status = warm.hand_over(value, sys.argv[2:])
+    sys.exit(by_itself(sys.argv[2:]) if status is None else status)
+sys.exit(by_itself(sys.argv[1:]))

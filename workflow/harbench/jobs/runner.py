@@ -1,38 +1,47 @@
-"""Calls a job's `run` with arguments converted by its annotations, and reports its failure."""
+"""Calls a job's `run` with arguments converted by its annotations, and says why it failed."""
 
 import argparse
+import faulthandler
 import importlib
 import json
+import os
 import typing
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harbench import layout, locks, memory
-from harbench.errors import HarbenchError
+from harbench import locks, memory
+from harbench.errors import HarbenchError, naming_method
 from harbench.files import read_json
+from harbench.jobs.job_log import JobLog
 from harbench.messages import to_terminal
 from harbench.provenance.making import Making
 from harbench.provenance.records import Order
 
 
-def main(arguments: list[str]) -> int:
-    name, _, log_file, *rest = arguments
+def main(arguments: list[str], *, output_is_logged: bool) -> str:
+    """Run a job, and return the cause of its failure or "".
+
+    With `output_is_logged`, a parent process copies standard error into the job's log.
+    """
+    name, _, _, *rest = arguments
     # A signal that is being read grows in place, which it can only in memory of its own.
     if not name.startswith("read_"):
         memory.reuse_freed()
-    label = Path(log_file).with_suffix("").as_posix().removeprefix(f"{layout.LOGS}/")
-    with to_terminal(f"[{label}] ", Path(log_file)) as log:
+    log = JobLog.of(arguments)
+    with suppress(OSError):
+        faulthandler.enable(os.open(log.path, os.O_WRONLY | os.O_APPEND), all_threads=False)
+    with to_terminal(log.prefix, None if output_is_logged else log.path) as logger:
         try:
-            _run(name, rest)
+            with naming_method(log.method):
+                _run(name, rest)
         except (HarbenchError, OSError) as error:
-            log.error("error: %s", error)
-            return 1
+            return str(error) or type(error).__name__
         except Exception as error:
-            log.exception("The job stopped unexpectedly.")
-            log.error("error: %s: %s", type(error).__name__, error)
-            return 1
-    return 0
+            logger.exception("The job stopped unexpectedly.")
+            return f"{log.subject} failed: {type(error).__name__}: {error}"
+    return ""
 
 
 def _run(name: str, arguments: list[str]) -> None:

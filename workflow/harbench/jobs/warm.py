@@ -17,6 +17,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from select import select
 
+from harbench.jobs.job_log import JobLog
+
 LIBRARIES = (
     *("pandas", "pyarrow.csv", "pyarrow.parquet", "yaml", "scipy.signal", "scipy.stats"),
     *("sklearn.ensemble", "sklearn.feature_selection", "sklearn.mixture", "sklearn.pipeline"),
@@ -42,8 +44,8 @@ def hand_over(address: str, arguments: list[str]) -> int | None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         if status := connection.recv(1):
             return status[0]
-    print(f"error: the job {arguments[0]} was killed, perhaps for lack of memory.", file=sys.stderr)
-    return 128 + signal.SIGKILL
+    log = JobLog.of(arguments)
+    return log.end(log.death(None))
 
 
 def serve(listening: int, main: Main) -> int:
