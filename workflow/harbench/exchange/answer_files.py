@@ -35,7 +35,11 @@ def read(path: Path) -> pd.DataFrame:
             f"{path} has no column 'window', only {list(table.columns[:-1])!s:.200}. Copy that "
             "column from the export's windows.csv, and name it in the first line."
         )
-    return table.loc[:, table.columns != ""].assign(window=table["window"].str.strip())
+    # A first column without a heading holds the row numbers that pandas and R write.
+    table.columns = [name or f"column {at + 1}" for at, name in enumerate(table.columns)]
+    return table.drop(columns="column 1", errors="ignore").assign(
+        window=table["window"].str.strip()
+    )
 
 
 def _parquet(content: bytes, path: Path) -> pd.DataFrame:

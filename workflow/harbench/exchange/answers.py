@@ -8,22 +8,23 @@ import numpy as np
 import pandas as pd
 
 from harbench.arrays import Array
-from harbench.datasets.tasks import TaskData
+from harbench.datasets.tasks import Task, TaskData
 from harbench.errors import HarbenchError
 from harbench.evaluation.folds import prediction_table
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.evaluation.splits import TRAINING_ONLY, sequences
 from harbench.exchange import answer_files
 from harbench.exchange.answer_files import PLACE
+from harbench.exchange.columns import spellings, understood
 from harbench.exchange.listing import Listing, Places
 from harbench.exchange.names import export_of
+from harbench.learners.answers import SUM_TOLERANCE
 from harbench.signals.windows import Window
 from harbench.smoothing.base import Sequences
 from harbench.smoothing.impulse import ImpulseCorrection
 from harbench.smoothing.viterbi import Viterbi
 
 SHOWN = 5
-SUM_TOLERANCE = 0.05
 
 
 def bring(
@@ -31,7 +32,7 @@ def bring(
 ) -> tuple[pd.DataFrame, Listing]:
     """Nothing is guessed: each tested window needs exactly one answer, of a known class."""
     where, classes = ", ".join(map(str, files)), data.task.classes
-    answers = _own_rows(files, data.task.name, protocol)
+    answers = _own_rows(files, data.task, protocol)
     listing = _listing(answers, data, protocol, seed, where)
     tested = listing.fold != TRAINING_ONLY
     answers = _in_order(answers, pd.Index(listing.names), tested, where)
@@ -68,13 +69,14 @@ def _has(answers: pd.DataFrame, column: str) -> bool:
     return column in answers and bool((answers[column] != "").any())
 
 
-def _own_rows(files: Sequence[Path], task: str, protocol: str) -> pd.DataFrame:
+def _own_rows(files: Sequence[Path], task: Task, protocol: str) -> pd.DataFrame:
     """All but those that plainly belong to another task or protocol."""
     tables = []
-    for table in map(answer_files.read, files):
+    for file in files:
+        table = answer_files.read(file)
         exports = map(export_of, table["window"])
-        if any(own := [not each or each[:2] == (task, protocol) for each in exports]):
-            tables.append(table[own])
+        if any(own := [not each or each[:2] == (task.name, protocol) for each in exports]):
+            tables.append(understood(table[own], task.classes, str(file)))
     return pd.concat(tables or [table[:0]], ignore_index=True).fillna("")
 
 
@@ -119,13 +121,8 @@ def _in_order(answers: pd.DataFrame, names: pd.Index, tested: Array, where: str)
     return answers.iloc[row.argsort()]
 
 
-def _spellings(classes: Sequence[str]) -> dict[str, int]:
-    """As in about.json, or as in windows.csv, where a name may have a leading apostrophe."""
-    return {f"{mark}{name}": at for mark in ("'", "") for at, name in enumerate(classes)}
-
-
 def _indices(answers: pd.DataFrame, column: str, classes: Sequence[str]) -> Array:
-    known = _spellings(classes)
+    known = spellings(classes)
     index = answers[column].map(known).fillna(answers[column].str.strip().map(known))
     _refuse(
         f"Unknown classes in the column '{column}'",
@@ -141,7 +138,7 @@ def _probabilities(answers: pd.DataFrame, classes: Sequence[str], where: str) ->
     columns = [name for name in answers if name.startswith("p_") and _has(answers, name)]
     if not columns:
         return None
-    known, wide = _spellings(classes), np.zeros((len(answers), len(classes)))
+    known, wide = spellings(classes), np.zeros((len(answers), len(classes)))
     if unknown := [name for name in columns if name[2:] not in known]:
         raise HarbenchError(
             f"{where}: unknown classes in the columns {', '.join(unknown[:SHOWN]):.400}. After "
