@@ -1,5 +1,6 @@
 """One look for every figure, and files with the same bytes on a rerun."""
 
+import functools
 import warnings
 import zlib
 from pathlib import Path
@@ -9,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from harbench import layout
-from harbench.files import atomic
+from harbench.files import atomic, write_text
+from harbench.reporting import fonts
 
 # Okabe and Ito's palette, then Paul Tol's muted one: both are safe for colour-blind readers.
 METHOD_COLOURS = {
@@ -68,10 +70,32 @@ def new_figure(width_inches: float = 6.4, height_inches: float = 3.6) -> Figure:
 
 
 def write_figure(figure: Figure, name: str, folder: Path = layout.FIGURES, only: str = "") -> None:
+    """Save a figure as PNG and PDF, or `only` with that ending.
+
+    If no installed font has some of its names, they become numbers, with a key in NAME.key.txt.
+    """
     unstamped = {".png": {"Software": None}, ".pdf": {"CreationDate": None}}
+    key_file, key, missing = folder / f"{name}.key.txt", "", set[str]()
     for path in (each for each in layout.figure(name, folder) if only in ("", each.suffix)):
         with atomic(path) as partial, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            figure.savefig(partial, dpi=150, metadata=unstamped[path.suffix])
+            warnings.filterwarnings(
+                "ignore", "Glyph .* missing from|.* does not support .* natively"
+            )
+            save = functools.partial(
+                figure.savefig, partial, dpi=150, metadata=unstamped[path.suffix]
+            )
+            # Only once a figure is drawn are all its texts known.
+            if not missing:
+                save()
+                if missing := fonts.missing_characters(figure):
+                    key = fonts.make_legible(figure, missing, key_file.name)
+            if missing:
+                # Type 42 holds only TrueType outlines, which many fonts for Chinese lack.
+                with mpl.rc_context({"pdf.fonttype": 3}):
+                    save(bbox_inches="tight")
         # The second file reuses the layout that the first one solved.
         figure.set_layout_engine("none")
+    if key:
+        write_text(key_file, key)
+    else:
+        key_file.unlink(missing_ok=True)
