@@ -14,3 +14,9 @@ default-resources:
 # set-resources:
 #   predict:
 #     gpu: int(wildcards.method in ("cnn", "deepconvlstm", "tinyhar"))
+#   repeat:
+#     gpu: int(wildcards.method in ("cnn", "deepconvlstm", "tinyhar"))
+#   transfer_to:
+#     gpu: int(wildcards.method in ("cnn", "deepconvlstm", "tinyhar"))
+#   perturb:
+#     gpu: int(wildcards.method in ("cnn", "deepconvlstm", "tinyhar"))
