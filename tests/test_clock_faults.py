@@ -81,6 +81,11 @@ def test_a_clock_that_falls_to_a_default_date_runs_on(save, form, epoch, row):
     assert timeline_of(signal).days()[["date", "worn_s"]].values.tolist() == [["2024-03-14", 20]]
 
 
+def test_a_stream_has_the_right_dates_once_its_clock_is_set(save):
+    signal = both_ways(save(written(TIMES + np.where(TIMES < 15, EPOCHS[2], UNIX), as_date)))
+    assert signal.origin == START
+
+
 def test_a_clock_that_is_set_again_has_its_true_time_back(save):
     times = TIMES + np.repeat([30, UNIX, 5, -10, UNIX + 600], 80)
     signal = read_signal(save(written(times)), options())
@@ -227,3 +232,13 @@ def test_inspect_counts_the_gaps_that_predict_lists(save, seed):
 def test_a_stopwatch_that_restarts_leaves_no_gap(save):
     signal = read_signal(save(written(TIMES + 100 * (TIMES < 10))), options())
     assert (signal.backward_jumps, len(timeline_of(signal).gap_table())) == (1, 0)
+
+
+def test_the_subjects_of_one_file_are_timed_apart(save):
+    """The first has a clock that is set late, and the second a stray last row."""
+    clocks = {"a": TIMES + np.where(TIMES < 5, 30, UNIX), "b": UNIX + 100 + TIMES}
+    clocks["b"][-1] = 0
+    rows = [f"{name},{row}" for name in clocks for row in written(clocks[name]).split()[1:]]
+    signals = read_subjects(save("\n".join(["subject,time,x,y,z", *rows])), options())
+    found = [(start_of(s) + p.start_s, len(p.samples)) for s in signals.values() for p in s.pieces]
+    np.testing.assert_allclose(found, [(UNIX, 400), (UNIX + 100, 399)], atol=1e-3, rtol=0)

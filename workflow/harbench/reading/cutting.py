@@ -166,8 +166,8 @@ class Cutting:
             report(
                 rows,
                 "rows written twice",
-                f"{rows:,} rows ({rows / rate_hz:,.1f} s) are written twice: they repeat earlier "
-                "rows, with the same times and values. Each is counted once.",
+                "rows are written twice, with the same times and values, and are counted once. "
+                f"The repeats are left out: {rows:,} in all ({rows / rate_hz:,.1f} s).",
             )
         if rows := sum(each.out_of_order for each in cutters):
             text = f"{rows:,} rows are no later than a row before, and skipped."
@@ -176,5 +176,5 @@ class Cutting:
                 text += f" They have rounded {rounded.cause(tally.example)}."
             report(rows, "rows out of order", text)
         if rows := sum(each.lone for each in cutters):
-            text = f"{rows:,} rows lie alone between two jumps of the clock, and are left out."
+            text = f"rows alone between two jumps of the clock are left out: {rows:,} in all."
             report(rows, "stray timestamps", text)

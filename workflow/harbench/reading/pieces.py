@@ -39,16 +39,14 @@ class Piece:
 def gaps_between(starts_s: Array, ends_s: Array, dated: bool) -> tuple[Array, Array]:
     """Return the starts and ends of the time without signal, for stretches in the file's order.
 
-    A clock with no dates may restart anywhere, so it must have jumped forward over that time.
+    A clock with no dates may restart anywhere, so its gaps start only where it jumps forward.
     """
     order = np.argsort(starts_s, kind="stable")
     since, until = np.maximum.accumulate(ends_s[order])[:-1], starts_s[order][1:]
     since, until = since[until - since > 1e-3], until[until - since > 1e-3]
     if dated:
         return since, until
-    forward, middles = starts_s[1:] > ends_s[:-1], (since + until) / 2
-    left, landed = np.sort(ends_s[:-1][forward]), np.sort(starts_s[1:][forward])
-    jumped = np.searchsorted(left, middles) > np.searchsorted(landed, middles)
+    jumped = np.isin(since, ends_s[:-1][starts_s[1:] > ends_s[:-1]])
     return since[jumped], until[jumped]
 
 

@@ -137,8 +137,7 @@ class TwelveHours:
         if days_off and self.owns_start and not self._start_error_s:
             error_s = -_HALF_DAY_S if days_off > 0 else _HALF_DAY_S
             self._start_error_s = error_s
-            moved = replace(calendar, start_s=calendar.start_s + error_s)
-            self.source.clock = replace(clock, calendar=moved)
+            calendar.correct(replace(calendar, start_s=calendar.start_s + error_s))
         if not self._found:
             self._found = True
             self.warn(

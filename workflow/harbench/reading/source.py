@@ -26,8 +26,8 @@ class OnlyGyroscopeError(HarbenchError):
 class Source:
     """`columns` says which of the file's columns has each role. `names` gives each subject and
     activity its code, and `filled` counts rows that stand in for idle sleep; both grow as `rows`
-    are read. So `clock` is replaced if the rows show its dates to be wrong: take its calendar
-    after reading them."""
+    are read. `clock` gains a calendar if it is set on the way, so ask for that after reading
+    the rows."""
 
     place: str
     device: Device
@@ -57,12 +57,14 @@ class Source:
 
     def set_clock(self, first_s: float) -> None:
         """Date the signal anew, for a clock that should have shown `first_s` at its start."""
-        calendar = self.clock.calendar
+        wrong = self.clock.calendar
         if self.dating:
-            calendar = self.dating(first_s)
-        elif calendar:
-            calendar = Calendar.of(first_s, calendar.written, calendar.zone)
-        self.clock = replace(self.clock, calendar=calendar, set_zero_s=first_s)
+            right = self.dating(first_s)
+        else:
+            right = wrong and Calendar.of(first_s, wrong.written, wrong.zone)
+        if wrong and right:
+            wrong.correct(right)
+        self.clock = replace(self.clock, calendar=wrong or right, set_zero_s=first_s)
 
     def when(self, seconds: float) -> str:
         calendar = self.clock.calendar

@@ -49,7 +49,10 @@ class Strays:
         seconds, most, self._held = rows.time, self._most, None
         if not len(rows):
             return rows
-        starts = np.flatnonzero(self.jumps(np.diff(seconds, prepend=self._previous_s)))
+        steps_s = np.empty(len(seconds))
+        steps_s[0] = seconds[0] - self._previous_s
+        np.subtract(seconds[1:], seconds[:-1], out=steps_s[1:])
+        starts = np.flatnonzero(self.jumps(steps_s))
         if np.isnan(self._previous_s):
             starts = np.append(0, starts)
         runs = np.diff(starts, prepend=-self._run)

@@ -93,7 +93,7 @@ class Zone:
 UTC = Zone.fixed(0)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Calendar:
     """Dates for seconds since a signal's first sample, which lies at the Unix time `start_s`.
 
@@ -114,6 +114,10 @@ class Calendar:
         return cls(
             zone.unix_time(first_s) if zone and written == "wall" else first_s, written, zone
         )
+
+    def correct(self, right: "Calendar") -> None:
+        """Take over another's dates. It is done in place, for a stream that is under way."""
+        self.start_s, self.written, self.zone = right.start_s, right.written, right.zone
 
     @property
     def floats(self) -> bool:
