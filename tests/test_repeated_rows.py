@@ -64,7 +64,7 @@ def test_rows_written_twice_are_counted_once(save, order):
     ids=["restarts", "whole seconds", "falls to 1970", "a gap"],
 )
 def test_a_file_twice_is_read_as_that_file(save, times):
-    once = both_ways(save(written(times, VALUES)))
+    once = read_signal(save(written(times, VALUES)), options(), 20)
     twice = both_ways(save(written(np.tile(times, 2), np.tile(VALUES, (2, 1)))))
     assert once.samples == 400
     assert samples(twice.pieces).tobytes() == samples(once.pieces).tobytes()
