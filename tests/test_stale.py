@@ -16,14 +16,17 @@ from harbench.errors import HarbenchError
 from harbench.evaluation import predictions
 from harbench.jobs import merge
 from harbench.provenance import digests
+from made_up_gait import GAIT, gait_archive
 from support import ROOT, Workspace, jobs_in, made_up_hmp, zipped
 
 pytestmark = pytest.mark.xdist_group("stale")
 SCORES, PREDICTIONS = "results/tables/scores.csv", "results/predictions/mine/loso/own.parquet"
+MIRRORED = str(layout.dataset("gait"))
+"""A second dataset, which comes from a mirror. To save time, it is only read."""
 LONG_AGO = (10**9, 10**9)
 # Each thing that can be edited sets the size of the noise, or the draw of it.
 OWN = """
-import importlib, pathlib
+import importlib, os, pathlib
 from importlib import metadata
 import harbench, numpy as np
 from sklearn.naive_bayes import GaussianNB
@@ -38,6 +41,10 @@ class Noisy(GaussianNB):
         import extra
         helper = importlib.import_module("helpers.level").LEVEL
         read = int(pathlib.Path("level.txt").read_text())
+        read += 10 * sum(os.path.exists(f"new{n}.txt") for n in range(4))
+        # The user saves the helper while the job is running.
+        if (edited := pathlib.Path("results/edited.py")).exists():
+            os.system(f"mv {edited} helpers/level.py")
         versions = [*map(ord, metadata.version("scikit-learn") + metadata.version("extra"))]
         rng = np.random.default_rng([self.random_state, self.level, helper, read, OWN, *versions])
         return super().fit(X + rng.normal(0, 0.5, X.shape), y)
@@ -54,10 +61,11 @@ class Study(Workspace):
     def __init__(self, path):
         super().__init__(path)
         self.with_own_source()
-        self.settings = {"seed": 0, "fold_jobs": 1, "level": 0, "timeout": 20}
+        self.settings = {"seed": 0, "fold_jobs": 1, "level": 0, "timeout": 20, "text": {}}
         (self / "samples.csv").write_text("file,subject,labels\na.csv,a,l.csv\nb.csv,b,l.csv\n")
         for edit in EDITS.values():
             edit(self, 0)
+        self.mirror(0)
 
     def write(self, name, text):
         (file := self / name).parent.mkdir(parents=True, exist_ok=True)
@@ -72,7 +80,10 @@ class Study(Workspace):
             methods=["own"],
             selection={"run": False},
             download={"timeout_seconds": self.settings["timeout"]},
-            datasets={"mine": {"sheet": "samples.csv", "rate_hz": 50}},
+            datasets={
+                "mine": {"sheet": "samples.csv", "rate_hz": 50, **self.settings["text"]},
+                "gait": {"description": "gait.yaml"},
+            },
             own_methods={"own": {"function": "own.py:own", "level": self.settings["level"]}},
         )
 
@@ -101,6 +112,21 @@ class Study(Workspace):
         text = (ROOT / (name := "workflow/harbench/features/ataya.py")).read_text()
         (self / name).write_text(text.replace("SPLIT_HZ = 0.1", f"SPLIT_HZ = 0.1{value or ''}"))
 
+    def edit_during_a_job(self, value):
+        """The job loads the helper before the edit, and no later job is there to refuse it."""
+        if value:
+            self.write("results/edited.py", f"LEVEL = {value + 4}\n")
+            self.set(fold_jobs=1)
+            (self / PREDICTIONS).unlink(missing_ok=True)
+            self.run(PREDICTIONS)
+            assert not (self / "results/edited.py").exists()
+
+    def mirror(self, value):
+        self.write("gait.yaml", GAIT)
+        self.write("mirror/gait.zip", "")
+        (self / "mirror/gait.zip").write_bytes(gait_archive(value))
+        os.utime(self / "mirror/gait.zip", LONG_AGO)
+
     def move(self, copy):
         """A copy's files have new dates, in no order."""
         moved = self.path.with_name(self.path.name + "+")
@@ -113,17 +139,20 @@ class Study(Workspace):
 
     def run(self, *arguments, **options):
         paths = {"PYTHONPATH": str(self / SITE), "PYTHONUSERBASE": str(self / "base")}
-        return super().run(*arguments, **paths, **options)
+        return super().run(*arguments, **paths, HARBENCH_MIRROR=str(self / "mirror"), **options)
 
     def from_nothing(self, path):
         fresh = object.__new__(Study)
-        made = shutil.ignore_patterns("results", "logs", ".snakemake", "__pycache__")
+        made = shutil.ignore_patterns("results", "resources", "logs", ".snakemake", "__pycache__")
         fresh.path = fresh.source = shutil.copytree(self.path, path, ignore=made)
-        fresh.run(SCORES)
+        fresh.run(SCORES, MIRRORED)
         return fresh
 
     def tables(self):
         return {file.name: file.read_bytes() for file in self.path.glob("results/tables/*")}
+
+    def mirrored(self):
+        return (self / MIRRORED).read_bytes()
 
 
 SITE = f"base/lib/python{'.'.join(map(str, sys.version_info[:2]))}/site-packages"
@@ -138,6 +167,8 @@ EDITS = {
     "scikit-learn": lambda study, n: study.install("scikit-learn", f"{SKLEARN}.post{n}"),
     "own library": lambda study, n: study.install("extra", f"1.{n}"),
     "harbench": Study.edit_harbench,
+    "file that it looks for": lambda study, n: study.write(f"new{n}.txt", ""),
+    "module, during a job": Study.edit_during_a_job,
 }
 SKLEARN = metadata.version("scikit-learn")
 UPSETS = {
@@ -153,7 +184,7 @@ UPSETS = {
 @pytest.fixture(scope="module")
 def first_run(tmp_path_factory):
     study = Study(tmp_path_factory.mktemp("stale") / "study")
-    study.run()
+    study.run("all", MIRRORED)
     return study
 
 
@@ -179,10 +210,33 @@ def test_after_random_edits_the_tables_are_those_of_a_run_from_nothing(study, tm
         for choices in (UPSETS, EDITS, UPSETS):
             story.append(rng.choice([name for name in choices if name not in story]))
             choices[story[-1]](study, value)
-        study.run(SCORES)
+        study.mirror(value)
+        study.run(SCORES, MIRRORED)
         assert study.tables()["scores.csv"] != before["scores.csv"], story
         before = study.tables()
-    assert before == study.from_nothing(tmp_path / "fresh").tables(), story
+    fresh = study.from_nothing(tmp_path / "fresh")
+    assert (before, study.mirrored()) == (fresh.tables(), fresh.mirrored()), story
+
+
+def test_descriptive_text_and_comments_change_the_report_alone(study):
+    text = {key: f"The new {key}" for key in ("terms", "title", "position", "citation")}
+    study.set(text=text)
+    study.write(
+        "samples.csv", "# A note\r\n\r\nsubject;file;labels\r\na; a.csv;l.csv\r\nb;b.csv;l.csv"
+    )
+    study.write("gait.yaml", f"# A note\ntitle: New\nadvice: Ask us\ndownload_mb: 3\n{GAIT}")
+    assert jobs_in(study.run("all", MIRRORED)) == ["Write the report"]
+    page = (study / layout.REPORT).read_text().partition("<pre")[0]
+    assert all(each in page for each in text.values())
+
+
+def test_a_replaced_zip_in_the_mirror_retrains(study):
+    arguments = ("results/predictions/gait/loso/talha.parquet", "--config", "tasks=[gait]")
+    study.run(*arguments)
+    # A copied folder has dates in any order.
+    (study / MIRRORED).touch()
+    study.mirror(1)
+    assert "Train and test talha on gait under loso" in jobs_in(study.run("-n", *arguments))
 
 
 def test_moving_copying_touching_and_patience_cost_nothing(study):

@@ -7,16 +7,20 @@ import signal
 import threading
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from harbench import layout
 from harbench.datasets.description import Source
+from harbench.datasets.saved_names import saved_in
 from harbench.datasets.transfer import SourceError, Transfer, shown
 from harbench.errors import HarbenchError
-from harbench.files import finish, partial_of
+from harbench.files import finish, partial_of, write_text
+from harbench.provenance import digests
 from harbench.reading import archive
 
 log = logging.getLogger("harbench")
@@ -53,10 +57,7 @@ def users_copy(source: Source) -> Path | None:
         if not Path(source.path).exists():
             raise HarbenchError(f"{source.path} does not exist. Mend `path` in the description.")
         return Path(source.path)
-    for file in (f"{source.name}.zip", source.url.rpartition("/")[2]):
-        if (path := layout.RESOURCES / file).is_file():
-            return path
-    return None
+    return saved_in(layout.RESOURCES, source)
 
 
 def _mirror() -> Path | str:
@@ -72,7 +73,7 @@ def at_hand(source: Source) -> Path | None:
     if path := users_copy(source):
         return path
     if (path := layout.download(source.name)).is_file():
-        return path
+        return path if _is_current(path, source) else None
     folders, mirror = [layout.RESOURCES / source.name], _mirror()
     if isinstance(mirror, Path):
         if (mirror / f"{source.name}.zip").is_file():
@@ -81,9 +82,44 @@ def at_hand(source: Source) -> Path | None:
     return next(filter(Path.is_dir, folders), None)
 
 
+def _is_current(copy: Path, source: Source) -> bool:
+    """Return whether a download is still what would be fetched, judged without the network."""
+    if (original := _mirrored(source)) and (digest := digests.of_file(original)):
+        if digest == digests.of_file(copy):
+            return True
+        if _is_usable(original, digest, source):
+            return False
+    with suppress(OSError):
+        address, digest = _address_file(source).read_text(encoding="utf-8").splitlines()
+        return not source.url or address == shown(source.url) or digest != digests.of_file(copy)
+    return True
+
+
+@cache
+def _is_usable(original: Path, _digest: str, source: Source) -> bool:
+    """Return whether a mirror's zip is the dataset's archive, with one warning if it is not."""
+    try:
+        archive.check(original, source.marker)
+    except archive.ArchiveError as error:
+        copy = layout.download(source.name)
+        log.warning("WARNING: %s: %s. %s is read instead.", original, error, copy)
+        return False
+    return True
+
+
+def _mirrored(source: Source) -> Path | None:
+    """Return the dataset's zip in a mirror folder, if there is one."""
+    return next((p for p in places(source) if isinstance(p, Path) and p.is_file()), None)
+
+
+def _address_file(source: Source) -> Path:
+    """Return where the address and the digest of a download from the publisher are kept."""
+    return layout.download(source.name).with_name(f".address.{source.name}")
+
+
 def is_here(source: Source) -> bool:
     """Whether it can be had without the network."""
-    return bool(at_hand(source)) or any(isinstance(p, Path) and p.is_file() for p in places(source))
+    return bool(_mirrored(source) or at_hand(source))
 
 
 def offline() -> bool:
@@ -112,11 +148,16 @@ def obtain(source: Source, patience: Patience) -> Path:
         try:
             for place in places(source):
                 if not (reason := _why_not(place, source.marker, transfer, patience)):
+                    if place == source.url:
+                        note = f"{shown(source.url)}\n{digests.of_file(partial)}\n"
+                        write_text(_address_file(source), note)
                     finish(partial, layout.download(name))
                     return layout.download(name)
                 reasons.append(f"{shown(place)}: {reason}")
         finally:
             transfer.tidy()
+    if layout.download(name).is_file():
+        reasons.append(f"{layout.download(name)} came from another address")
     if offline() and source.url:
         reasons.append("HARBENCH_OFFLINE is set, so the publisher was not asked")
     raise UnavailableError(source, reasons)
@@ -172,7 +213,12 @@ def _fetch(source: Path | str, marker: str, transfer: Transfer) -> None:
         transfer.discard()
         shutil.copyfile(source, transfer.file)
     else:
-        transfer.receive(source)
+        try:
+            transfer.receive(source)
+        except SourceError as error:
+            if "answered 202" not in str(error):
+                raise
+            raise SourceError(f"{error} and sent no file, so it may serve browsers only") from error
     try:
         archive.check(transfer.file, marker)
     except archive.ArchiveError as error:

@@ -7,13 +7,16 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from harbench import layout
 from harbench.datasets import download
+from harbench.datasets.own.contents import typed_tables
 from harbench.datasets.own.files import SCHEMA, study_files
 from harbench.errors import HarbenchError
 from harbench.evaluation.protocols import PROTOCOLS
 from harbench.layout import Run
 from harbench.papers.measures import Experiment
+from harbench.planning import wording
 from harbench.planning.config import Config
 from harbench.planning.step import Need, Step
+from harbench.provenance import digests
 from harbench.reading.listing import files_in
 from harbench.reporting.published import PUBLISHED
 
@@ -45,15 +48,20 @@ class Computed:
         """`dataset` is a task. `watch` has no archive: each job's own environment holds it."""
         about, output = self.config.described[dataset], layout.dataset(dataset)
         accepted = about.dataset in self.config.values["accept_incomplete"]
-        settings = {"about": vars(about), "accept_incomplete": accepted, "output": output}
-        step = partial(Step, f"read/{dataset}", "read_public", outputs=[output])
+        settings: dict[str, Any] = {"about": wording.description_settings(about)}
+        settings |= {"accept_incomplete": accepted, "output": output}
+        remedy = {"url": about.url, "advice": about.advice}
+        step = partial(Step, f"read/{dataset}", "read_public", outputs=[output], for_errors=remedy)
         if not about.files:
             return step(settings | {"archive": []}, libraries=["seglearn"])
-        path = download.at_hand(self.config.source(about.dataset)) or layout.download(about.dataset)
+        found = download.at_hand(self.config.source(about.dataset))
+        path = found or layout.download(about.dataset)
         settings |= {"archive": [path]}
         if path.is_dir():
             return step(settings, watched=[path / name for name in files_in(path, about.regex())])
-        return step(settings, sources=[path])
+        return step(
+            settings, sources=[path], refetched=[path] if path.exists() and not found else []
+        )
 
     @once
     def simulate(self) -> Step:
@@ -65,10 +73,18 @@ class Computed:
     def read_own(self, dataset: str) -> Step:
         output, entry = layout.dataset(dataset), self.config.section("datasets")[dataset]
         accepted = dataset in self.config.values["accept_incomplete"]
-        settings = {"name": dataset, "entry": entry, "accept_incomplete": accepted}
-        settings |= {"output": output}
-        name, files = f"read/{dataset}", study_files(entry)
-        return Step(name, "read_own", settings, [output], sources=files, files=[SCHEMA])
+        tables = typed_tables(entry)
+        settings = {"name": dataset, "entry": wording.study_settings(entry), "output": output}
+        settings |= {"accept_incomplete": accepted, "tables": digests.of_value(tables)}
+        return Step(
+            f"read/{dataset}",
+            "read_own",
+            settings,
+            [output],
+            sources=[file for file in study_files(entry) if str(file) not in tables],
+            parsed=list(map(Path, tables)),
+            files=[SCHEMA],
+        )
 
     def data(self, task: str) -> Need:
         if task == "simulated":
@@ -79,7 +95,7 @@ class Computed:
         self, name: str, method: str, settings: dict[str, Any], outputs: list[Path], *needs: Need
     ) -> Step:
         """A user's method may use any part that `composed` does."""
-        recipe = self.config.recipes[method]
+        recipe = wording.with_sorted_settings(self.config.recipes[method])
         source = "composed" if recipe.file else recipe.source
         folder = recipe.file.parent if recipe.file else Path()
         return Step(
@@ -127,7 +143,7 @@ class Computed:
     def outside(self, task: str, protocol: str, method: str) -> Step:
         from harbench.exchange.answer_files import files_of
 
-        data, recipe = self.data(task), self.config.recipes[method]
+        data, recipe = self.data(task), wording.with_sorted_settings(self.config.recipes[method])
         files, output = files_of(str(recipe.predictions)), Run(task, protocol, method).predictions
         settings = {"dataset": data.file, "task": task, "protocol": protocol, "files": files}
         settings |= {"recipe": vars(recipe), "seed": self.config.seed, "output": output}

@@ -97,7 +97,8 @@ class Config:
                 found.append(Member(task, about.dataset, about.body, about.words))
             elif task in self.studies:
                 entry = self.values["datasets"][task]
-                found.append(Member(task, task, entry["body"], by_activity(entry["everyday"])))
+                words = dict(sorted(by_activity(entry["everyday"]).items()))
+                found.append(Member(task, task, entry["body"], words))
         if any(each.task == OTHERS and each.words for each in found):
             raise HarbenchError(
                 f"config: datasets: in `transfer`, '{OTHERS}' is the pool. Rename it."

@@ -19,6 +19,7 @@ from harbench.messages import to_terminal
 from harbench.methods.registry import DEFAULT_METHODS, NETWORKS, RIVALS
 from harbench.papers.claims import CLAIMS
 from harbench.planning.config import Config, require_usable
+from harbench.planning.wording import card_text
 from harbench.reporting.method_lines import about
 from harbench.reporting.published import published
 
@@ -182,6 +183,10 @@ class Plan:
             "runs": [run for run in self.runs if task in (None, run.task)],
             "seed": self.config.seed,
         }
+
+    def card_texts(self) -> dict[str, dict[str, str]]:
+        """Return each task's title, position, citation and terms, which only the report shows."""
+        return {task: card_text(self.config, task) for task in self.tasks}
 
     @property
     def reference_tables(self) -> list[str]:

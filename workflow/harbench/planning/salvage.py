@@ -27,7 +27,7 @@ def salvage(steps: Steps, unmade: set[Path]) -> list[Run]:
     from harbench.reporting.report import Contents
     from harbench.reporting.study import Study
 
-    study, contents = Study(runs, plan.config.seed), plan.contents()
+    study, contents = Study(runs, plan.config.seed, plan.card_texts()), plan.contents()
     if layout.SELECTION_FIGURES in unmade:
         contents["selection"] = []
     failed += dict.fromkeys(

@@ -164,7 +164,7 @@ class Steps(Computed):
         return Step(
             "report",
             "report",
-            {"study": self.plan.study(), "contents": contents},
+            {"study": self.plan.study() | {"texts": self.plan.card_texts()}, "contents": contents},
             [layout.REPORT],
             [*(need for step in steps for need in step.all), *self._data()],
             files=[PUBLISHED, *layout.TEMPLATES],

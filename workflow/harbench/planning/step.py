@@ -1,15 +1,17 @@
 """One job of the workflow, with everything that its results depend on."""
 
 import json
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from harbench import layout
 from harbench.planning import sources
 from harbench.provenance import digests
-from harbench.provenance.records import Order
+from harbench.provenance.records import OURS, Order
 
 _of_source = cache(digests.of_file)
 
@@ -25,7 +27,9 @@ class Step:
 
     `modules` are those that the job imports by name, `files` the package's other files that it
     reads, and `libraries` those that no import shows. `watched` are sources that are too many to
-    be inputs of a rule. `Order` explains the rest.
+    be inputs of a rule, and `parsed` are inputs whose content is digested into a setting.
+    `for_errors` are further arguments, which only the job's error messages may use. `refetched`
+    are sources that are about to be downloaded again. `Order` explains the rest.
     """
 
     name: str
@@ -39,6 +43,9 @@ class Step:
     libraries: Sequence[str] = ()
     own_code: Path | None = None
     watched: Sequence[Path] = ()
+    parsed: Sequence[Path] = ()
+    refetched: Sequence[Path] = ()
+    for_errors: dict[str, str] = field(default_factory=dict)
     _order: Order | None = field(default=None, init=False)
 
     @property
@@ -52,6 +59,11 @@ class Step:
     @property
     def inputs(self) -> list[Path]:
         return list(dict.fromkeys(need.file for need in self.needs))
+
+    @cached_property
+    def awaits_download(self) -> bool:
+        """Whether its data is about to be replaced, which no record can show yet."""
+        return bool(self.refetched) or any(need.step.awaits_download for need in self.needs)
 
     def order(self, version: Callable[[str], str]) -> Order:
         if self._order is None:
@@ -69,7 +81,10 @@ class Step:
             outputs = list(map(str, self.outputs))
             planned = digests.of_value([self.job, made_from, needs, given, outputs])
             own_code = None if self.own_code is None else str(self.own_code)
-            self._order = Order(self.name, planned, made_from, needs, given, outputs, own_code)
+            ours = [OURS + os.path.relpath(file, layout.PACKAGE) for file in self.files]
+            self._order = Order(
+                self.name, planned, made_from, needs, given, outputs, own_code, ours
+            )
         return self._order
 
 

@@ -89,6 +89,8 @@ class Wiring:
             os._exit(130)
 
     def _is_current(self, step: Step) -> bool:
+        if step.awaits_download:
+            return False
         return not self._ledger.why_outdated(step.name, step.order(self._version).planned)
 
     def _is_shown(self, target: str, **tables: Callable[[], Step]) -> bool:
@@ -123,12 +125,14 @@ class Wiring:
     def _inputs(self, step: Step) -> list[Any]:
         """Contents decide, so a date that is out of order, as after a copy, must not."""
         settings, files = self.workflow.dag_settings, list(map(str, step.inputs))
-        sources = [ancient(str(file)) for file in step.sources]
+        sources = [ancient(str(file)) for file in (*step.parsed, *step.sources)]
         if self._mode() == "job" or not step.outputs:
             return [*files, *sources]
         if not self._is_current(step):
             self.workflow.dag.forcefiles.update(
-                str(self.folder / file) for file in step.outputs if file.exists()
+                str(self.folder / file)
+                for file in (*step.refetched, *step.outputs)
+                if file.exists()
             )
         elif not (settings.forcerun or settings.forcetargets):
             made = min((_date(file) for file in step.outputs), default=0)
@@ -156,7 +160,8 @@ class Wiring:
                 file.write_text(json.dumps(asdict(order)), encoding="utf-8")
             # What a user's method loads is watched, so it must not find anything loaded before.
             warm = [f"--warm={self._socket}"] * (step.own_code is None)
-            return self._command([*warm, step.job], step.name, {"order": file} | step.settings)
+            arguments = {"order": file} | step.settings | step.for_errors
+            return self._command([*warm, step.job], step.name, arguments)
 
         return command
 

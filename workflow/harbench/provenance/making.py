@@ -2,10 +2,7 @@
 
 import logging
 import os
-import re
-import site
 import sys
-import sysconfig
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -13,83 +10,74 @@ from typing import Any
 from harbench import layout
 from harbench.errors import HarbenchError
 from harbench.provenance import digests
-from harbench.provenance.records import OURS, Ledger, Order, Record, Used, contents, place
+from harbench.provenance.records import OURS, Ledger, Order, Record, Used, contents, located, place
+from harbench.provenance.snapshot import Snapshot
+from harbench.provenance.watching import Watcher
 from harbench.versions import installed
 
-_CACHED = re.compile(r"/(__pycache__|\.cache|\.snakemake)/")
+further_sources: dict[str, str] = {}
+"""Here a job adds files, with their digests, that it found its result to depend on."""
 
 
 class Making:
-    """Made before the job's own code is imported, so that all it loads is seen.
-
-    What a user's method imports or opens cannot be read off its source, so it is watched.
-    """
+    """Made before the job's own code is imported, to digest each file before it is read."""
 
     def __init__(self, order: Order) -> None:
         self.order = order
         _require_agreement(order)
         self._needs = {name: contents(files) for name, (_, files) in order.needs.items()}
-        self._sources = contents(order.sources)
+        self._sources, self._ours = Snapshot(order.sources), Snapshot()
+        for name in order.package_files:
+            self._ours.note(name, located(name))
         self._loaded_before = set(sys.modules)
-        self._opened: set[str] = set()
-        self._written: set[str] = set()
-        if order.own_code is not None:
-            sys.addaudithook(self._notice)
+        sys.meta_path.insert(0, self)
+        own_code = order.own_code
+        self._watcher = None if own_code is None else Watcher(Path(own_code), order.name)
 
-    def _notice(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and isinstance(arguments[0], str | bytes | os.PathLike):
-            writes = arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            seen = self._written if writes else self._opened
-            seen.add(os.path.abspath(os.fsdecode(arguments[0])))  # noqa: PTH100 (no system call)
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> None:
+        """Digest a module of harbench that is about to be loaded, and leave it to other finders."""
+        package, _, module = name.partition(".")
+        if package == "harbench":
+            stem = module.replace(".", "/")
+            for file in (f"{stem}.py", f"{stem}/__init__.py"):
+                if (layout.PACKAGE / file).is_file():
+                    self._ours.note(f"{OURS}{file}", layout.PACKAGE / file)
 
     def origin(self) -> dict[str, Any]:
         """The code and the libraries, for a result that carries them inside itself."""
         used, made_from = self._used(), self.order.made_from
+        loaded = {name: version for name, version in used.libraries.items() if version}
         return {
             "code": digests.of_value([made_from["code"], sorted(used.files.values())]),
-            "libraries": made_from["libraries"] | used.libraries,
+            "libraries": made_from["libraries"] | loaded,
         }
 
     def record(self) -> None:
         order = self.order
         if order.outputs:
-            made = (self._needs, self._sources, self._used(), contents(order.outputs))
+            sources = self._sources.digests() | further_sources
+            made = (self._needs, sources, self._used(), contents(order.outputs))
             Record(order.planned, order.made_from, *made).save(order.name)
 
     def _used(self) -> Used:
+        if not (watcher := self._watcher):
+            return Used(self._ours.digests())
         modules = {
             name: Path(file).absolute()
             for name, module in list(sys.modules.items())
             if name not in self._loaded_before
             and isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
         }
-        ours = {name: path for name, path in modules.items() if name.startswith("harbench.")}
-        files = {f"{OURS}{path.relative_to(layout.PACKAGE)}": path for path in ours.values()}
-        libraries: dict[str, str] = {}
-        if self.order.own_code is not None:
-            others = {name: path for name, path in modules.items() if name not in ours}
-            files |= self._of_the_user(others, Path(self.order.own_code))
+        with watcher.paused():
             owners = metadata.packages_distributions()
-            names = {each for name in others for each in owners.get(name.partition(".")[0], ())}
+            packages = {name.partition(".")[0] for name in modules} - {"harbench"}
+            names = {each for package in packages for each in owners.get(package, ())}
+            names |= {name for name in watcher.failed_imports() if not installed(name)}
             libraries = {name: installed(name) for name in sorted(names)}
-        found = {name: digests.of_file(files[name]) for name in sorted(files)}
-        found = {name: digest for name, digest in found.items() if digest}
-        return Used(found, libraries, place() if any(map(os.path.isabs, found)) else None)
-
-    def _of_the_user(self, modules: dict[str, Path], folder: Path) -> dict[str, Path]:
-        """Modules that no installer put there, and files read in the study's own folders."""
-        system = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
-        not_theirs = [Path(each).resolve() for each in system]
-        not_theirs += [each.resolve() for each in (layout.RESULTS, layout.LOGS, layout.PACKAGE)]
-        homes = {Path.cwd(): Path(), folder.resolve(): folder}
-        read = [Path(file) for file in self._opened - self._written if not _CACHED.search(file)]
-        read = [path for path in read if any(map(path.is_relative_to, homes))]
-        found = {}
-        for path in (*modules.values(), *read):
-            if not any(map(path.resolve().is_relative_to, not_theirs)) and path.is_file():
-                near = (s / path.relative_to(h) for h, s in homes.items() if path.is_relative_to(h))
-                found[str(next(near, path))] = path
-        return found
+            files = self._ours.digests() | watcher.files(list(modules.values()))
+            lookups = watcher.looked_up()
+        has_absolute_path = any(map(os.path.isabs, [*files, *lookups.paths, *lookups.folders]))
+        return Used(files, libraries, place() if has_absolute_path else None, lookups)
 
 
 def _require_agreement(order: Order) -> None:

@@ -9,6 +9,8 @@ from typing import Any
 from harbench import layout
 from harbench.files import read_json, write_json
 from harbench.provenance import digests
+from harbench.provenance.lookups import Lookups
+from harbench.provenance.snapshot import CHANGED
 from harbench.versions import installed
 
 OURS = "harbench:"
@@ -23,6 +25,7 @@ class Order:
     `made_from` has its settings, code and libraries, and `planned` is a digest of those and of
     all that it `needs`: under each earlier job's name, its `planned` and the files to read.
     `sources` are files that no job makes. `own_code` is the folder of a user's method.
+    `package_files` are those of harbench that the job reads, other than modules.
     """
 
     name: str
@@ -32,18 +35,21 @@ class Order:
     sources: list[str]
     outputs: list[str]
     own_code: str | None = None
+    package_files: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Used:
     """Code that a job loaded, and other files that a user's method opened, with their digests.
 
-    If one of them is known by its absolute path alone, `place` says from where it was found.
+    If one of them is known by its absolute path alone, `place` says from where it was found. A
+    library without a version is one that the method asked for and did not find.
     """
 
     files: dict[str, str] = field(default_factory=dict)
     libraries: dict[str, str] = field(default_factory=dict)
     place: list[str] | None = None
+    lookups: Lookups = field(default_factory=Lookups)
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,8 @@ class Record:
     def load(cls, name: str) -> "Record | None":
         try:
             values = read_json(layout.record(name))
-            return cls(**values | {"used": Used(**values["used"])})
+            used = values["used"] | {"lookups": Lookups(**values["used"]["lookups"])}
+            return cls(**values | {"used": Used(**used)})
         except (OSError, ValueError, TypeError, KeyError):
             return None
 
@@ -124,11 +131,14 @@ class Ledger:
         for file, digest in (record.wrote | record.sources | record.used.files).items():
             # Archives and intermediate files may be deleted to save space.
             spare = Path(file).is_relative_to(layout.WORK) or file in record.sources
-            if (now := self._digest(file)) != digest and (now or not spare):
+            if digest == CHANGED:
+                yield f"{file} changed while a job was reading it"
+            elif (now := self._digest(file)) != digest and (now or not spare):
                 yield f"{file} has changed" if now else f"{file} is gone"
         for library, version in record.used.libraries.items():
             if self._version(library) != version:
-                yield f"it was made with {library} {version}"
+                yield f"it was made with {library} {version}" if version else f"{library} is new"
+        yield from record.used.lookups.changes()
         if record.used.place not in (None, place()):
             yield "it was made with code from elsewhere"
         for name, read in record.needs.items():

@@ -1,7 +1,8 @@
 """A set of runs, with their stored predictions read on demand."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -17,8 +18,11 @@ from harbench.signals.joining import sequence_kind
 
 @dataclass
 class Study:
+    """`texts` has, by task, descriptive fields of the card. Stored datasets are without them."""
+
     runs: list[Run]
     seed: int = 0
+    texts: dict[str, dict[str, Any]] = field(default_factory=dict)
     _data: dict[str, TaskData] = field(default_factory=dict, init=False)
     _confusions: dict[Run, dict[bool, Confusions]] = field(default_factory=dict, init=False)
     _libraries: dict[str, str] = field(default_factory=dict, init=False)
@@ -53,7 +57,9 @@ class Study:
 
     def data(self, task: str) -> TaskData:
         if task not in self._data:
-            self._data[task] = as_task(store.load(layout.dataset(task)), task)
+            dataset = store.load(layout.dataset(task))
+            card = replace(dataset.card, **self.texts.get(task, {}))
+            self._data[task] = as_task(replace(dataset, card=card), task)
         return self._data[task]
 
     def unit(self, task: str) -> str:

@@ -1,0 +1,54 @@
+"""Digests of files as they were when a job read them."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from harbench.provenance import digests
+
+CHANGED = "changed during the job"
+"""Stands in place of a digest, and matches no state of the file."""
+
+
+class Snapshot:
+    """Digests files just before they are read, and notices if one changes afterwards."""
+
+    def __init__(self, files: Iterable[str] = ()) -> None:
+        self._noted: dict[str, tuple[Path, tuple[int, ...], str]] = {}
+        for file in files:
+            self.note(file, Path(file))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._noted
+
+    def note(self, name: str, path: Path) -> None:
+        """Digest a file that is about to be read. `name` is what the record calls it."""
+        stamp = _stamp(path)
+        if name not in self._noted:
+            self._noted[name] = (path, stamp, digests.of_file(path))
+        elif stamp != self._noted[name][1]:
+            digest = self._noted[name][2]
+            is_same = _is_module(path) and digests.of_file(path) == digest
+            self._noted[name] = (path, stamp, digest if is_same else CHANGED)
+
+    def digests(self) -> dict[str, str]:
+        """Return each file's digest, or CHANGED if it may have been read in another state.
+
+        A module is read at once, so its digest holds whatever happens to the file later. Any other
+        file may be read for a long time, during which an edit could be made and undone.
+        """
+        return {
+            name: digest if _is_module(path) or _stamp(path) == stamp else CHANGED
+            for name, (path, stamp, digest) in list(self._noted.items())
+        }
+
+
+def _is_module(path: Path) -> bool:
+    return path.suffix == ".py"
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        state = path.stat()
+    except OSError:
+        return ()
+    return (state.st_size, state.st_ino, state.st_mtime_ns, state.st_ctime_ns)
