@@ -224,6 +224,9 @@ def test_descriptive_text_and_comments_change_the_report_alone(study):
     study.write(
         "samples.csv", "# A note\r\n\r\nsubject;file;labels\r\na; a.csv;l.csv\r\nb;b.csv;l.csv"
     )
+    study.write(
+        "l.csv", "# Labelled on Monday\n" + (study / "l.csv").read_text().replace(",", ", ")
+    )
     study.write("gait.yaml", f"# A note\ntitle: New\nadvice: Ask us\ndownload_mb: 3\n{GAIT}")
     assert jobs_in(study.run("all", MIRRORED)) == ["Write the report"]
     page = (study / layout.REPORT).read_text().partition("<pre")[0]

@@ -106,7 +106,10 @@ verify: {tolerance: 1e-3}
 methods: [off, null]
 datasets: {mine: {table: t.csv, rate_hz: 12.50, offset: 0x200, timezone: +10:00, label_time: ~}}
 own_methods:
-  off: &off {classifier: SVC, scale: off, parameters: {C: 1.10, shrinking: no, class_weight: null}}
+  off: &off
+    classifier: sklearn.svm.SVC
+    scale: off
+    parameters: {C: 1.10, shrinking: no, class_weight: null}
   null: {<<: *off, scale: on}
 """,
     )
@@ -117,7 +120,7 @@ own_methods:
     assert given == [12.5, 512, "+10:00", None]
     assert config.methods == ("off", "null")
     parameters = {"C": 1.1, "shrinking": False, "class_weight": None}
-    expected = {"classifier": "SVC", "scale": True, "parameters": parameters}
+    expected = {"classifier": "sklearn.svm.SVC", "scale": True, "parameters": parameters}
     assert config.recipes["null"].settings == expected
 
 

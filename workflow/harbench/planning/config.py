@@ -12,6 +12,7 @@ from typing import Any
 from harbench import layout
 from harbench.datasets import catalog
 from harbench.datasets.description import Description, Source, source_of
+from harbench.datasets.names import canonical
 from harbench.datasets.vocabulary import Member, by_activity, mapping_fault
 from harbench.errors import HarbenchError, unknown
 from harbench.evaluation.protocols import PROTOCOLS
@@ -28,7 +29,6 @@ from harbench.papers.catalog import PAPERS
 from harbench.planning.config_files import config_files, merged, read_config_file
 from harbench.planning.descriptions import read_description
 from harbench.planning.schema import checked, schema
-from harbench.reading.text import tidy
 from harbench.versions import require_torch
 
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
@@ -219,12 +219,9 @@ def _require_one_value_each(by_activity: Mapping[str, Any], place: str) -> None:
     """Raise if two spellings of one activity have different values, of which one would be lost."""
     spellings: dict[str, str] = {}
     for name, value in by_activity.items():
-        first = spellings.setdefault(tidy(name).casefold(), name)
+        first = spellings.setdefault(canonical(name), name)
         if by_activity[first] != value:
-            raise HarbenchError(
-                f"{place}: '{first}' and '{name}' are the same activity, since case and spaces "
-                "are ignored. Keep one."
-            )
+            raise HarbenchError(f"{place}: '{first}' and '{name}' are the same activity. Keep one.")
 
 
 def _described(own: Mapping[str, Any]) -> tuple[dict[str, Description], tuple[str, ...]]:

@@ -19,7 +19,10 @@ MAX_FILE_BYTES = 1_000_000
 MAX_DEPTH = 40
 MAX_REPEATED_CHARACTERS = 1_000_000
 """How much text aliases may add in all. A value counts ten characters more than its length."""
-NAME_KEYS = ("rename", "code", "unlabelled", "test_subjects", "where", "select", "columns")
+NAME_KEYS = (
+    *("rename", "select", "columns", "label_select", "label_columns"),
+    *("code", "unlabelled", "where", "test_subjects", "overlapping"),
+)
 """Keys whose values are names from the user's files, although the schemas allow numbers there."""
 
 Rules = Mapping[str, Any]
