@@ -134,9 +134,10 @@ class Pickled:
         (npz(t=TIMES, pulse=TIMES + 60), "no accelerometer among the arrays"),
         (npy(ACC)[:-100], "damaged or cut off"),
         (mat(acc=ACC)[:-100], "damaged or cut off"),
+        (mat(acc=ACC, fs=50).replace(b"acc\0\x09", b"acc\0\x4d"), "of no known type"),
         (b"MATLAB 7.3 MAT-file".ljust(600), "version 7.3.*'-v7'"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_is_no_signal_is_refused_with_its_cause(save, content, cause):
     with pytest.raises(HarbenchError, match=cause):

@@ -26,6 +26,12 @@ UNTIMED = table("x,y,z", lambda t, *a: cells(*a))
         ("Sampling period: 20,000 µs", 50),
         ("Interval: 20 milliseconds", 50),
         ("dt = 2e-2", 50),
+        ('"Sample rate","20","ms"', 50),
+        ("Sample rate: 20 msecs", 50),
+        ("Sample rate\n50", 50),
+        ("Sample rate: 50/s", 50),
+        ("Sample rate: 20ms = 50 Hz", 50),
+        ("Sample rate,50,wrist", 50),
         ("Sampled every 20 ms", 50),
         ("Sampling rate: 0.1 kHz", 100),
         ("Sampling rate: 1,000 Hz", 1000),
@@ -49,7 +55,14 @@ def test_a_rate_or_a_period_is_read_with_its_unit(save, preamble, rate_hz):
 
 
 @pytest.mark.parametrize(
-    "preamble", ["Interval: 20", "Sampling rate: 20 min", "Sample rate (ticks): 20", "Period: 9 s"]
+    "preamble",
+    [
+        "Interval: 20",
+        "Sampling rate: 20 min",
+        "Sample rate (ticks): 20",
+        "Period: 9 s",
+        "Sample rate: 20 ticks",
+    ],
 )
 def test_a_number_of_unknown_meaning_is_no_rate(save, preamble):
     with pytest.raises(HarbenchError, match="there is no time column"):

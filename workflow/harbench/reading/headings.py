@@ -87,6 +87,17 @@ def axis_of(heading: str) -> Axis | None:
     return Axis(sensor, match[3], (*rest, bracket.casefold()))
 
 
+def agree(heading: str, other: str) -> bool:
+    """Return whether two headings of a column state no different axis, sensor or unit."""
+
+    def stated(name: str) -> list[str | None]:
+        axis = axis_of(name)
+        unit = unit_in(name, G_PER_UNIT | RAD_PER_UNIT)
+        return [axis.axis, axis.sensor, unit] if axis else [None, None, unit]
+
+    return all(a == b for a, b in zip(stated(heading), stated(other), strict=True) if a and b)
+
+
 def sensor_of_file(name: str) -> Sensor | None:
     """What a file's name says of columns that are just x, y and z."""
     stem = PurePath(name).name.casefold().partition(".")[0].removesuffix("uncalibrated")

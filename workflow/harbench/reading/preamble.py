@@ -16,14 +16,21 @@ from harbench.reading.options import (
     UNITS_PER_SECOND,
     ReadOptions,
     setting,
-    usual_spelling,
 )
 from harbench.reading.text import Warn
 
 MAX_LINE_LENGTH = 2000
-_HZ_PER_UNIT = {"hz": 1.0, "hertz": 1.0, "sps": 1.0, "samples/s": 1.0, "1/s": 1.0, "khz": 1e3}
+_HZ_PER_UNIT = {"hz": 1.0, "khz": 1e3}
+_SPELLINGS = {
+    "hz": r"hz|hertz|[sf]ps|(1|samples?)?(/|per)s(ec\w*)?",
+    "khz": r"khz|kilohertz|ksps",
+    "s": r"s(ec\w*)?",
+    "ms": r"m(illi)?s(ec\w*)?",
+    "us": r"(u|μ|micro)s(ec\w*)?",
+    "ns": r"n(ano)?s(ec\w*)?",
+}
 _NUMBER = r"(?<![\w.])((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?(?:/\d+)?)(?![\d:]|[.,/-]\d)"
-_UNIT = r" ?[(\[]?(samples? ?(?:/|per) ?s\w*|1/s|[^\W\d_]+)?"
+_UNIT = r"(?:(?: *|[,;\t](?=\w+\W*$))[(\[]?((?:samples? ?|1)?(?:/|per) ?\w+|[^\W\d_]+)\b)?"
 _RATE = r"rate|freq|frequency|fs|sr|odr|hz|khz"
 _PERIOD = r"period|interval|delay|dt|ts|step|timestep"
 _JOINED = r"(sampl(?:e|ing)|output|update|data|s)(rate|freq\w*|period|interval|time)(\w*)"
@@ -102,23 +109,29 @@ def _date(written: str, given_order: str | None, stated_order: str) -> date | No
 
 def _statements(above: str) -> Iterator[tuple[str, str, str]]:
     """Yield each number with the name before it, or above it, and the word after it."""
-    lines = [line[:MAX_LINE_LENGTH] for line in above.split("\n") if line.strip()]
+    lines = [line[:MAX_LINE_LENGTH].replace('"', "") for line in above.split("\n") if line.strip()]
     for line in lines:
         done = 0
         for match in re.finditer(_NUMBER + _UNIT, line, re.IGNORECASE):
             before = re.sub(r"[^\w)\]]+$", "", line[done : match.start()][-100:])
-            yield re.split(r"[,;|\t]", before)[-1], match[1], match[2] or ""
-            done = match.end() if _unit([match[2] or ""]) else match.end(1)
-    for (upper, lower), mark in itertools.product(itertools.pairwise(lines), ",;\t"):
-        if mark in upper and len(names := text.cells(upper, mark)) == len(text.cells(lower, mark)):
-            for name, cell in zip(names, text.cells(lower, mark), strict=True):
+            after, is_unit = match[2] or "", bool(_unit([match[2] or ""]))
+            # A word that is no unit may be the next cell, or the name of the next value.
+            if not is_unit and re.match(r"[,;\t]|\W*\w+ ?[:=]", line[match.end(1) :]):
+                after = ""
+            yield re.split(r"[,;|\t]", before)[-1], match[1], after
+            done = match.end() if is_unit else match.end(1)
+    for upper, lower in itertools.pairwise(lines):
+        mark = max(";,\t", key=upper.count)
+        if len(names := upper.split(mark)) == len(cells := lower.split(mark)):
+            for name, cell in zip(names, map(str.strip, cells), strict=True):
                 if match := re.fullmatch(_NUMBER + _UNIT, cell, re.IGNORECASE):
                     yield name, match[1], match[2] or ""
 
 
 def _unit(candidates: list[str]) -> str | None:
-    spelt = (re.sub(r"^samples?(/|per)s\w*", "sps", usual_spelling(each)) for each in candidates)
-    return next((unit for unit in spelt if unit in _HZ_PER_UNIT or unit in UNITS_PER_SECOND), None)
+    spelt = (each.casefold().replace(" ", "") for each in candidates)
+    fitting = (u for each in spelt for u, form in _SPELLINGS.items() if re.fullmatch(form, each))
+    return next(fitting, None)
 
 
 def _rates(above: str, sensor: Sensor) -> Iterator[_Rate]:
@@ -138,7 +151,7 @@ def _rates(above: str, sensor: Sensor) -> Iterator[_Rate]:
             continue
         if any(re.fullmatch(_OF_SOMETHING_ELSE, word) for word in named):
             continue
-        if not unit and (bracket or re.fullmatch(r"(?i)min\w*|h|hours?|days?|bpm|mhz", after)):
+        if not unit and (bracket or after):
             continue
         hz = _in_hz(number, unit, is_rate and not is_period)
         # A rate that cannot be used is believed only of a statement that is plainly the samples'.

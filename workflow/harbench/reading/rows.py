@@ -13,10 +13,10 @@ from harbench.errors import HarbenchError
 from harbench.notices import Notice
 from harbench.reading import columns, devices, header, preamble, values
 from harbench.reading.columns import ACCELERATION, GRAVITY, GYROSCOPE
-from harbench.reading.headings import Sensor, axis_of, sensor_of_file, unit_in
+from harbench.reading.headings import Sensor, agree, axis_of, sensor_of_file
 from harbench.reading.mixed_units import ColumnUnits, UnitWatch
 from harbench.reading.mixture import Mixture
-from harbench.reading.options import G_PER_UNIT, RAD_PER_UNIT, ReadOptions, setting
+from harbench.reading.options import ReadOptions, setting
 from harbench.reading.stamps import Stamps
 from harbench.reading.table import Table
 from harbench.reading.text import PADDING, Warn, tidy
@@ -55,17 +55,6 @@ class Rows:
     def unnamed(cls, time: Array, sensed: Array) -> "Rows":
         none = np.zeros(len(time), np.int16)
         return cls(time, sensed, none, none)
-
-
-def _agree(heading: str, other: str) -> bool:
-    """Return whether two headings of a column state no different axis, sensor or unit."""
-
-    def stated(name: str) -> list[str | None]:
-        axis = axis_of(name)
-        unit = unit_in(name, G_PER_UNIT | RAD_PER_UNIT)
-        return [axis.axis, axis.sensor, unit] if axis else [None, None, unit]
-
-    return all(a == b for a, b in zip(stated(heading), stated(other), strict=True) if a and b)
 
 
 class RowReader:
@@ -311,7 +300,7 @@ class RowReader:
         first = [self.heading(role) for role in self.channels]
         for row in bad[np.asarray(is_named)][:_JUDGED_AFTER].tolist():
             later = [str(column[row]).strip(values.AROUND) for column in axes]
-            if later != first and header.has_axes(later) and not all(map(_agree, first, later)):
+            if later != first and header.has_axes(later) and not all(map(agree, first, later)):
                 raise HarbenchError(
                     f"{self.table.place}: row {row_numbers[row]} is a second header, with "
                     f"{', '.join(later)} in place of {', '.join(first)}. The rows below it are "

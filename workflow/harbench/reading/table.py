@@ -23,6 +23,7 @@ from harbench.reading.zones import Zone
 MAX_TITLE_LINES = 1000
 SAMPLE_ROWS = 100
 """Files and pipes alike are judged by this many, so that both are read the same way."""
+MAX_PREAMBLE_LENGTH = 200_000
 MAX_COLUMNS = 2000
 BATCH_CELLS = 1 << 22
 _LOGGED = "logged"
@@ -68,7 +69,7 @@ def check_width(columns: int, place: str) -> None:
 
 
 def _is_data(row: list[str]) -> bool:
-    numbers = itertools.islice(filter(is_number, filter(None, row)), 3)
+    numbers = itertools.islice(filter(is_number, filter(None, row[:MAX_COLUMNS])), 3)
     return len(list(numbers)) == 3 and not row[0].startswith("#")
 
 
@@ -86,6 +87,12 @@ def _is_late_header(split: list[list[str]], index: int, data: list[int]) -> bool
     row = split[index]
     fits = len(split[data[0]]) != len(row) == len(split[data[-1]])
     return header.has_axes(row) or (fits and text.filled(row) >= 3 and not any(map(is_number, row)))
+
+
+def _preamble(lines: list[str]) -> str:
+    """Return the lines as one text. Of a very long one, the start and the end say enough."""
+    whole, half = "\n".join(lines), MAX_PREAMBLE_LENGTH // 2
+    return whole if len(whole) <= MAX_PREAMBLE_LENGTH else f"{whole[:half]}\n{whole[-half:]}"
 
 
 def _head(blocks: Iterator[bytes], marks: list[str], place: str) -> tuple[list[str], str, bytes]:
@@ -141,7 +148,7 @@ def from_blocks(
     if headers and not any(map(header.has_axes, split[: data[0]])):
         title, data = headers[-1] + 1, [at for at in data if at > headers[-1]]
     if not data:
-        devices.recognise("\n".join(lines), place)
+        devices.recognise(_preamble(lines), place)
         raise HarbenchError(f"{place}: {_why_no_rows(lines, options)}")
     usual = mode(len(split[at]) for at in data)
     filled = mode(text.filled(split[at]) for at in data)
@@ -149,7 +156,7 @@ def from_blocks(
     first = next(at for at in data if len(split[at]) >= min(usual - 1, filled))
     while first > title and _is_damaged_data(split[first - 1], range(filled, usual + 1)):
         first -= 1
-    above = "\n".join(lines[:first])
+    above = _preamble(lines[:first])
     devices.recognise(above, place)
     names = header.names_in(lines[:first], delimiter, filled, usual, place)
     check_width(text.filled(names), place)
@@ -176,6 +183,8 @@ def _batches(
     for block in blocks:
         if delimiter != ";" and b";" in block:
             block = block.replace(b";\n", b"\n")
+        if b"# " in block:
+            block = re.sub(rb"(?m)^# .*", b"", block)
         block, kept, count = without_empty_lines(block, delimiter)
         # Short lines are filled up to the table's width, which must not exhaust memory.
         if len(kept) <= (most := BATCH_CELLS // width):

@@ -1,5 +1,6 @@
 """Columns of text as numbers. A cell's value never depends on its neighbours."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -69,7 +70,9 @@ def of_cells(cells: list[str]) -> Array:
 def mostly(cells: list[str], test: Callable[[str], object]) -> bool:
     """Of the cells that are not empty."""
     present = [cell for cell in cells if cell]
-    return 2 * sum(bool(test(cell)) for cell in present) > len(present)
+    failures = (cell for cell in present if not test(cell))
+    enough = (len(present) + 1) // 2
+    return len(list(itertools.islice(failures, enough))) < enough
 
 
 def _floats(column: pa.Array) -> Array:

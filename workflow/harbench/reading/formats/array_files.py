@@ -1,21 +1,26 @@
 """The arrays in NumPy's .npy and .npz and in MATLAB's .mat, by name. Nothing is ever unpickled."""
 
+import struct
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
+from harbench.reading.options import MAX_UNPACKED_BYTES
 
 NUMPY_MAGIC, MATLAB_MAGIC, MATLAB_HDF5_MAGIC = b"\x93NUMPY", b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"
 MAGICS = (NUMPY_MAGIC, MATLAB_MAGIC, MATLAB_HDF5_MAGIC)
 MAX_ARRAYS = 2000
+_MATRIX, _COMPRESSED = 14, 15
+_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 Arrays = dict[str, Array | None]
 """A member of a struct or cell array is named as in `trial/2/acc`. An object is None."""
@@ -36,7 +41,7 @@ def load(path: Path, start: bytes, place: str) -> Arrays:
     found: Arrays = {}
     with _damage_named(place):
         if start.startswith(MATLAB_MAGIC):
-            named = _of_matlab(path)
+            named = _of_matlab(path, place)
         else:
             named = _of_npy(path) if start.startswith(NUMPY_MAGIC) else _of_npz(path)
         for name, array in named:
@@ -65,7 +70,7 @@ def _damage_named(place: str) -> Iterator[None]:
         ) from error
 
 
-def _holds_objects(file: Any) -> bool:
+def _holds_objects(file: IO[bytes]) -> bool:
     """Return whether the .npy that starts here is pickled, by its header alone."""
     old = npy.read_magic(file) == (1, 0)
     header = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
@@ -88,14 +93,41 @@ def _of_npz(path: Path) -> Iterator[tuple[str, Array | None]]:
             yield member.filename.removesuffix(".npy"), array
 
 
-def _of_matlab(path: Path) -> Iterator[tuple[str, Array | None]]:
+def _of_matlab(path: Path, place: str) -> Iterator[tuple[str, Array | None]]:
     from scipy.io import loadmat
 
     with path.open("rb") as file:
+        if _unpacked_bytes(file) > MAX_UNPACKED_BYTES:
+            raise HarbenchError(
+                f"{place}: this MATLAB file unpacks to more than the limit of "
+                f"{MAX_UNPACKED_BYTES / 1e9:g} GB. Save the recording in parts."
+            )
+        file.seek(0)
         variables = loadmat(file)
     for name, value in variables.items():
         if not name.startswith("__"):
             yield from _members(name, value)
+
+
+def _unpacked_bytes(file: IO[bytes]) -> int:
+    """Return a MATLAB file's size in memory, counted up to the limit. Raise if it is damaged.
+
+    SciPy crashes on an element of an unknown type, so tags and checksums are checked first.
+    """
+    order, total = "<" if file.read(128).endswith(b"IM") else ">", 0
+    while total <= MAX_UNPACKED_BYTES and len(tag := file.read(8)) == 8:
+        kind, size = struct.unpack(f"{order}II", tag)
+        if kind == _COMPRESSED:
+            stream = zlib.decompressobj()
+            while total <= MAX_UNPACKED_BYTES and (chunk := file.read(min(size, 1 << 16))):
+                total, size = total + len(stream.decompress(chunk)), size - len(chunk)
+        elif kind in _DATA_TYPES:
+            total += size
+            file.seek(size + -size % 8, 1)
+        # A matrix's own elements follow its tag, and up to four bytes of data fit inside a tag.
+        elif kind != _MATRIX and kind & 0xFFFF not in _DATA_TYPES:
+            raise ValueError("an element is of no known type")
+    return total
 
 
 def _members(name: str, value: Any) -> Iterator[tuple[str, Array | None]]:
