@@ -57,6 +57,9 @@ def _rows(packets: list[Packet], keys: tuple[str, ...], place: str) -> list[list
     ]
     for packet, stamp, step in zip(packets, stamps.tolist(), steps.tolist(), strict=True):
         for index in range(len(packet[keys[0]])):
-            samples = [packet[key][index] if index < len(packet[key]) else {} for key in keys]
-            rows.append([stamp + index * step, *(s.get(axis) for s in samples for axis in "xyz")])
+            row = [stamp + index * step]
+            for key in keys:
+                sample = packet[key][index] if index < len(packet[key]) else {}
+                row += [sample.get(axis) for axis in "xyz"]
+            rows.append(row)
     return rows
