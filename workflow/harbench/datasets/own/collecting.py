@@ -191,8 +191,7 @@ class Collector:
                 f"{row.file}: time jumps back, so a span labels every stretch that has its times."
             )
             self.account.warn(Notice(text, caveat="labels were placed on a clock that jumps back"))
-        spans = [on_samples(piece, signal.rate_hz, timed) for piece in signal.pieces]
-        return spans, reason if timed else label_file.why_no_rows(row, subject)
+        return on_samples(signal, timed), reason if timed else label_file.why_no_rows(row, subject)
 
     def _with_new_names(self, spans: list[Span], row: Listed, subject: str) -> Iterator[Span]:
         for span in spans:

@@ -1,6 +1,5 @@
 """Spans on a signal's samples, and the account of the labelled time that has no signal."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -10,7 +9,6 @@ from harbench.datasets.intake import Account
 from harbench.datasets.own.labels.table import LabelTable
 from harbench.errors import HarbenchError
 from harbench.notices import Notice, counted, some_of
-from harbench.reading.pieces import Piece
 from harbench.reading.signal import Signal
 from harbench.signals.recording import Span
 
@@ -25,15 +23,18 @@ class Timed:
     place: str
 
 
-def on_samples(piece: Piece, rate_hz: float, timed: list[Timed]) -> list[Span]:
-    """Return the parts of the spans that lie on a continuous stretch of signal."""
-
-    def sample(seconds: float) -> int:
-        first_after = math.ceil((seconds - piece.start_s) * rate_hz - 0.01)
-        return min(max(first_after, 0), len(piece.samples))
-
-    spans = (Span(sample(each.start_s), sample(each.end_s), each.activity) for each in timed)
-    return [span for span in spans if span.stop > span.start]
+def on_samples(signal: Signal, timed: list[Timed]) -> list[list[Span]]:
+    """Return, for each continuous stretch of a signal, the parts of the spans that lie on it."""
+    seconds = np.array([(each.start_s, each.end_s) for each in timed]).reshape(-1, 2)
+    found = []
+    for piece in signal.pieces:
+        first_after = np.ceil((seconds - piece.start_s) * signal.rate_hz - 0.01)
+        edges = first_after.clip(0, len(piece.samples)).astype(int)
+        lying_on_it = np.flatnonzero(edges[:, 1] > edges[:, 0])
+        found.append(
+            [Span(int(edges[i, 0]), int(edges[i, 1]), timed[i].activity) for i in lying_on_it]
+        )
+    return found
 
 
 class Landing:

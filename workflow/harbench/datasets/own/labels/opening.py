@@ -103,7 +103,8 @@ def _of_text(content: str, path: Path, settings: LabelSettings) -> LabelTable:
     given = {canonical(heading): role for role, heading in settings.columns}
 
     def roles_in(row: list[str]) -> set[str]:
-        roles = {given.get(canonical(cell)) or described(0, cell).role for cell in row} - {None}
+        worded = (cell for cell in row if not cell[:1].isdigit())
+        roles = {given.get(canonical(cell)) or described(0, cell).role for cell in worded} - {None}
         # Each of ELAN's tiers may have a column, under any name.
         is_elan = any(cell.startswith("Begin Time - ") for cell in row)
         implied = {"activity": is_elan, "start": "date" in roles}
