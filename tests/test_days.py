@@ -21,7 +21,6 @@ from harbench.recogniser import model_file, training
 from harbench.recogniser.labels import NOT_WORN, Labels
 from harbench.recogniser.offline import recognise
 from harbench.recogniser.online import recognise_stream
-from harbench.recogniser.wear import Wear
 
 pytestmark = pytest.mark.xdist_group("days")
 RATE = 10
@@ -55,24 +54,6 @@ def in_pieces(samples, size):
     return [
         Piece(at / RATE, samples[at : at + size], not at) for at in range(0, len(samples), size)
     ]
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_rule_equals_its_plain_statement(seed):
-    rng = np.random.default_rng(seed)
-    noise = rng.choice([0.001, 0.004, 0.02, 0.2], (14, 3), p=[0.45, 0.35, 0.1, 0.1])
-    samples = rng.normal(size=(7 * HOUR, 3)) * np.repeat(noise, HOUR // 2, axis=0)
-    samples[rng.integers(len(samples), size=6)] += [0.06, 0.06, 0]
-    expected = np.zeros(len(samples), bool)
-    for at in range(0, 6 * HOUR + 1, HOUR // 4):
-        hour = samples[at : at + HOUR]
-        expected[at : at + HOUR] |= max(sum(hour.std(0) < 0.003), sum(np.ptp(hour, 0) < 0.05)) >= 2
-    wear, found = Wear(RATE), np.zeros(len(samples), bool)
-    list(wear.watching(in_pieces(samples, rng.integers(500, 50_000))))
-    for start_s, end_s in wear.off:
-        found[round(start_s * RATE) : round(end_s * RATE)] = True
-    assert 0 < expected.mean() < 1
-    np.testing.assert_array_equal(found, expected)
 
 
 def each_second(parts):

@@ -1,10 +1,12 @@
-"""When the device was not worn, by the rule of van Hees et al., PLoS ONE 8(4): e61691, 2013.
+"""When the device was not worn, by the default rule of GGIR 3.3-7 (`nonwear_approach = "2023"`).
 
-An hour, taken every 15 minutes, counts as not worn if on two of the three axes its standard
-deviation is under 3 mg, or if on two its range is under 50 mg.
+An hour is taken every 15 minutes, and sampled at about 5 Hz. An axis counts as still for that whole
+hour if its standard deviation is under 13 mg and its range is under 150 mg. A block of 15 minutes
+is not worn if two axes are still, or if one is and the blocks on both sides have two.
 """
 
 import itertools
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -16,21 +18,45 @@ from harbench.reading.pieces import Piece
 
 BLOCK_S = 900
 WINDOW_S = 3600
-STILL_STD_G = 0.003
-STILL_RANGE_G = 0.05
+SAMPLED_HZ = 5
+STILL_STD_G = 0.013
+STILL_RANGE_G = 0.15
 MOST_BLOCKS = 8
 """An hour of signal may be spread over two, with gaps."""
+NEARLY = 0.99
+"""An hour or a block that has this share of its samples counts as whole."""
 
 
 @dataclass
 class _Block:
+    """`count` is of all its samples. The statistics are of those `sampled` at 5 Hz."""
+
     number: int
     count: int = 0
+    sampled: int = 0
     low: Array = field(default_factory=lambda: np.full(3, np.inf))
     high: Array = field(default_factory=lambda: np.full(3, -np.inf))
     sums: Array = field(default_factory=lambda: np.zeros((2, 3)))
     ranges: list[list[float]] = field(default_factory=list)
+    still_axes: Array = field(default_factory=lambda: np.zeros(3, bool))
     off: bool = False
+
+    def add(self, samples: Array, step: int) -> None:
+        """Take in every `step`th sample, counted from the block's first."""
+        axes = samples[-self.count % step :: step, :3].T.astype(float, "C")
+        self.count, self.sampled = self.count + len(samples), self.sampled + axes.shape[1]
+        self.low = np.fmin(self.low, axes.min(axis=1, initial=np.inf))
+        self.high = np.fmax(self.high, axes.max(axis=1, initial=-np.inf))
+        self.sums += axes.sum(axis=1), (axes * axes).sum(axis=1)
+
+
+def _still_axes(window: list[_Block]) -> Array:
+    """Return whether x, y and z are still throughout these blocks."""
+    count = sum(each.sampled for each in window)
+    total, squares = np.sum([each.sums for each in window], axis=0)
+    variance = (squares - total**2 / count) / (count - 1)
+    spans = np.ptp([limit for each in window for limit in (each.low, each.high)], axis=0)
+    return np.asarray((variance < STILL_STD_G**2) & (spans < STILL_RANGE_G))
 
 
 def _extend(ranges: list[list[float]], start_s: float, end_s: float) -> None:
@@ -70,7 +96,7 @@ class Wear:
         for piece in pieces:
             self._observe(piece)
             yield piece
-        self._judge()
+        self._judge(final=True)
 
     def _observe(self, piece: Piece) -> None:
         done = 0
@@ -83,33 +109,28 @@ class Wear:
                 while self._blocks[0].number <= number - MOST_BLOCKS:
                     self._blocks.popleft()
             room = max(1, int(np.ceil(((number + 1) * BLOCK_S - start_s - 1e-4) * self.rate_hz)))
-            axes, block = (
-                piece.samples[done : done + room, :3].T.astype(float, "C"),
-                self._blocks[-1],
-            )
-            block.low, block.high = (
-                np.fmin(block.low, axes.min(axis=1)),
-                np.fmax(block.high, axes.max(axis=1)),
-            )
-            block.sums += axes.sum(axis=1), (axes * axes).sum(axis=1)
-            block.count, done = block.count + axes.shape[1], done + axes.shape[1]
+            samples, block = piece.samples[done : done + room], self._blocks[-1]
+            block.add(samples, math.ceil(self.rate_hz / SAMPLED_HZ))
+            done += len(samples)
             _extend(block.ranges, start_s, piece.start_s + done / self.rate_hz)
 
-    def _judge(self) -> None:
-        """The hour that ends with the newest block."""
-        hour: list[_Block] = []
-        for block in reversed(self._blocks):
-            hour.insert(0, block)
-            if (count := sum(each.count for each in hour)) >= 0.99 * WINDOW_S * self.rate_hz:
-                break
-        else:
+    def _judge(self, final: bool = False) -> None:
+        """Judge the hour that ends with the newest block.
+
+        At the end of the signal GGIR also judges the last 45, 30 and 15 minutes.
+        """
+        blocks = list(self._blocks)
+        seconds_left = np.cumsum([each.count for each in blocks[::-1]])[::-1] / self.rate_hz
+        if not (hours := int((seconds_left >= NEARLY * WINDOW_S).sum())):
             return
-        mean, squares = sum((each.sums for each in hour), np.zeros((2, 3))) / count
-        spans = np.max([each.high for each in hour], axis=0) - np.min(
-            [each.low for each in hour], axis=0
-        )
-        if (squares - mean**2 < STILL_STD_G**2).sum() >= 2 or (spans < STILL_RANGE_G).sum() >= 2:
-            for block in (each for each in hour if not each.off):
+        stop = int((seconds_left >= NEARLY * BLOCK_S).sum()) if final else hours
+        for first in range(hours - 1, stop):
+            still = _still_axes(blocks[first:])
+            for block in blocks[first:]:
+                block.still_axes |= still
+        axes = [0, *(int(each.still_axes.sum()) for each in blocks), 0]
+        for block, before, own, after in zip(blocks, axes, axes[1:], axes[2:], strict=False):
+            if not block.off and (own >= 2 or (own == 1 and min(before, after) >= 2)):
                 block.off = True
                 for start_s, end_s in block.ranges:
                     _extend(self.off, start_s, end_s)
