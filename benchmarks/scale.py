@@ -1,4 +1,4 @@
-"""python -m benchmarks.scale [study] [week] [rivals]: each job's time and peak memory.
+"""python -m benchmarks.scale [study] [week] [fortnight] [rivals]: time and peak memory.
 
 Each step runs on simulated data, at a tenth of the size and at full size, as its own process.
 """
@@ -13,19 +13,19 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
 
+from benchmarks import long_files
 from harbench import layout
+from harbench.datasets.loading import without_gyroscope
 from harbench.datasets.simulated import simulate
+from harbench.datasets.tasks import as_task
 from harbench.files import write_text
-from harbench.methods.registry import DEFAULT_METHODS, RIVALS
+from harbench.methods.registry import DEFAULT_METHODS, RIVALS, Recipe
+from harbench.recogniser import model_file, training
 from harbench.reporting.tables import as_csv
 
 OUTPUT = Path("results/scale.csv")
-WEEK_SAMPLES = 7 * 24 * 3600 * 100
 Step = tuple[str, list[str]]
 
 
@@ -61,9 +61,7 @@ def study(folder: Path, share: float, methods: tuple[str, ...] = DEFAULT_METHODS
 
 def week(folder: Path, share: float) -> Iterator[Step]:
     """One recording of six channels at 100 Hz, as a device's CSV file and as a dataset."""
-    cohort = simulate(rate_hz=100)
-    pattern = np.vstack([r.samples for r in cohort.recordings])
-    write_week(folder / "week.csv", pattern, round(WEEK_SAMPLES * share))
+    long_files.write("text", folder / "week.csv", round(long_files.WEEK * share))
     yield "read", ["-m", "harbench", "inspect", "week.csv"]
     for method in ("talha", "house"):
         train = [
@@ -84,15 +82,14 @@ def week(folder: Path, share: float) -> Iterator[Step]:
         )
 
 
-def write_week(path: Path, pattern: np.ndarray, samples: int) -> None:
-    names = ["time (ms)", *(f"acc_{a} (g)" for a in "xyz"), *(f"gyro_{a} (rad/s)" for a in "xyz")]
-    channels = [pa.array(column.round(4)).cast(pa.string()) for column in pattern.T]
-    with path.open("wb") as file:
-        file.write((",".join(names) + "\n").encode())
-        for at in range(0, samples, len(pattern)):
-            table = pa.table([10 * np.arange(at, at + len(pattern)), *channels], names)
-            options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
-            pyarrow.csv.write_csv(table.slice(0, samples - at), file, options)
+def fortnight(folder: Path, share: float) -> Iterator[Step]:
+    """14 days at 100 Hz, which is what an AX3 is built for, through a model of that rate."""
+    data = as_task(simulate(subjects=4, rate_hz=100), "simulated")
+    for kind, task in (("ax3", without_gyroscope(data)), ("ax6", data), ("text", data)):
+        model_file.save(training.fit(task, "talha", Recipe.named("talha")), folder / "model")
+        long_files.write(kind, folder / "days", round(2 * long_files.WEEK * share))
+        yield f"read {kind}", ["-m", "harbench", "inspect", "days"]
+        yield f"read and recognise {kind}", ["-m", "harbench", "predict", "model", "days"]
 
 
 def measured(arguments: list[str], folder: Path) -> tuple[float, float]:
@@ -106,8 +103,9 @@ def measured(arguments: list[str], folder: Path) -> tuple[float, float]:
 
 
 def main(names: list[str]) -> None:
-    rows, cases = [], {"study": study, "week": week, "rivals": partial(study, methods=RIVALS)}
-    for name in names or ("study", "week"):
+    rows, rivals = [], partial(study, methods=RIVALS)
+    cases = {"study": study, "week": week, "fortnight": fortnight, "rivals": rivals}
+    for name in names or ("study", "week", "fortnight"):
         for share in (0.1, 1.0):
             with tempfile.TemporaryDirectory(dir=".") as folder:
                 for step, arguments in cases[name](Path(folder), share):

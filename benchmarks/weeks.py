@@ -7,40 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import native_files
-from benchmarks.scale import WEEK_SAMPLES, measured, write_week
+from benchmarks.long_files import HOUR, write
+from benchmarks.scale import measured
 from benchmarks.timing import Seconds, sampled
-from harbench.datasets.simulated import simulate
 
 FORMATS = ("ax3", "ax6", "geneactiv", "gt3x")
-HOUR = 360_000
-
-
-def write(kind: str, path: Path, samples: int = WEEK_SAMPLES) -> None:
-    cohort = np.vstack([each.samples for each in simulate(rate_hz=100).recordings])
-    if kind == "text":
-        write_week(path, cohort, samples)
-        return
-    hour = np.resize(cohort, (HOUR, 6)).astype(float)
-    moving, turning = hour[:, :3], [np.degrees(hour[:, 3:])] * (kind == "ax6")
-    hours = range(samples // HOUR)
-    if kind == "gt3x":
-        # Packed samples, since actfast reads no others.
-        seconds = [each[8:-1] for each in native_files.records(moving, packed=True)]
-        log = (native_files.record(0, at, seconds[at % 3600]) for at in range(samples // 100))
-        native_files.gt3x(path, b"".join([native_files.SCALE, *log]))
-        return
-    with path.open("wb") as file:
-        if kind == "geneactiv":
-            file.write(native_files.geneactiv(moving[:0], pages=samples // 300))
-            file.writelines(native_files.geneactiv_pages(moving, first=1200 * at) for at in hours)
-            return
-        file.write(native_files.cwa(moving, *turning)[:1024])
-        blocks = HOUR // (40 if turning else 120)
-        for at in hours:
-            file.write(native_files.cwa_blocks(moving, *turning, true_hz=98.9, first=blocks * at))
-
-
 _TIMED = """
 import sys, time
 {imports}

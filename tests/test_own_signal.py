@@ -201,11 +201,11 @@ def test_what_cannot_be_used_is_refused_with_its_reason(save, content, reason):
 
 
 def test_a_file_past_the_limit_is_refused_from_its_size(save):
-    assert limits.MAX_SAMPLES > 7 * 86400 * 100
+    assert limits.MAX_SAMPLES > 14 * 86400 * 100
     path = save(CLEAN * 500)
     with path.open("r+b") as file:
         file.truncate(10**10)
-    with pytest.raises(HarbenchError, match="above the limit of 100,000,000"):
+    with pytest.raises(HarbenchError, match="above the limit of 150,000,000"):
         read_signal(path, ReadOptions())
 
 

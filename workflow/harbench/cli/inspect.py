@@ -24,13 +24,17 @@ def run(args: Namespace) -> None:
 
     if args.plot and (not args.plot.name or args.plot.is_dir()):
         raise HarbenchError(f"--plot {args.plot}: is a folder. Name a file, such as signal.png.")
-    signals = summary.read_any_sensor(args.file, reading.options(args), args.gyroscope)
-    facts = summary.facts(args.file, signals)
-    print(json.dumps(facts, indent=1) if args.json else summary.as_text(facts))
+    options = reading.options(args)
+    signals = summary.read_any_sensor(args.file, options, args.gyroscope)
+    facts, signal = summary.facts(args.file, signals), summary.one_after_another(signals)
+    text, start_s = summary.as_text(facts), 0.0
+    if options.time_range:
+        start_s, end_s = facts["part_s"] = [round(seconds, 3) for seconds in signal.extent_s]
+        text += f"\n{'Part':<14}from {start_s:,.1f} s to {end_s:,.1f} s after the first sample"
+    print(json.dumps(facts, indent=1) if args.json else text)
     if args.plot:
         from harbench.cli.signal_figure import signal_figure
         from harbench.reporting.style import write_figure
 
         name = args.plot.stem if args.plot.suffix.lower() in PLOT_SUFFIXES else args.plot.name
-        signal = summary.one_after_another(signals)
-        write_figure(signal_figure(signal, args.file.name), name, args.plot.parent)
+        write_figure(signal_figure(signal, args.file.name, start_s), name, args.plot.parent)

@@ -175,7 +175,12 @@ def _stream(model: "Model", args: argparse.Namespace) -> None:
 
     rate_hz, from_file, name = model.task.rate_hz, False, ""
     delay = delay_seconds(model) + look_ahead_seconds(rate_hz)
-    log.info("Delay: a label is printed at most %.2f s of signal after its window starts.", delay)
+    if args.calibrate:
+        log.info("--calibrate needs the whole signal, so nothing is printed until the input ends.")
+    else:
+        log.info(
+            "Delay: a label is printed at most %.2f s of signal after its window starts.", delay
+        )
     with suppress(OSError, AttributeError):
         from_file = stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
         # A file's name may say which sensor it holds.

@@ -4,7 +4,8 @@ import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from harbench.reading.options import CHOICES, GAP_SECONDS, ReadOptions
+from harbench.reading.options import CHOICES, GAP_SECONDS, CommandOptions, ReadOptions
+from harbench.reading.time_range import TimeRange
 
 _FLAGS = {
     "unit": ("", "unit of acceleration"),
@@ -34,11 +35,24 @@ def add_options(parser: ArgumentParser) -> None:
     for name, (metavar, about) in _FLAGS.items():
         shown = metavar or "|".join(CHOICES[name])
         group.add_argument(f"--{name.replace('_', '-')}", metavar=shown, help=about)
+    group.add_argument(
+        "--calibrate",
+        action="store_true",
+        default=None,
+        help="correct the accelerometer's gain and offset, so that still periods read 1 g",
+    )
+    part = parser.add_argument_group(
+        "reading a part",
+        "A TIME is the time since the first sample, as in 90 (seconds), 36h or 1d12h, or a date "
+        "and time on the file's clock, as in 2024-03-14T10:00.",
+    )
+    part.add_argument("--start", metavar="TIME", help="leave out what comes before this time")
+    part.add_argument("--end", metavar="TIME", help="leave out what comes from this time on")
 
 
 def with_values_attached(arguments: list[str]) -> list[str]:
     """argparse would take the value in --columns -,x,y,z or --timezone -05:00 for a flag."""
-    flags, attached = [f"--{name.replace('_', '-')}" for name in _FLAGS], [""]
+    flags, attached = [f"--{name.replace('_', '-')}" for name in (*_FLAGS, "start", "end")], [""]
     for argument in arguments:
         if attached[-1] in flags and re.match(r"-[^-a-z]", argument):
             attached[-1] += f"={argument}"
@@ -48,4 +62,5 @@ def with_values_attached(arguments: list[str]) -> list[str]:
 
 
 def options(args: Namespace) -> ReadOptions:
-    return ReadOptions().overlaid(vars(args), "the command line")
+    part = CommandOptions(time_range=TimeRange.parse(args.start, args.end))
+    return part.overlaid(vars(args), "the command line")

@@ -11,15 +11,19 @@ POINTS = 2000
 MOST_MARKS = 200
 
 
-def signal_figure(signal: Signal, title: str) -> Figure:
-    """Stretches stand end to end, since a clock that jumps would leave the plot mostly empty."""
+def signal_figure(signal: Signal, title: str, start_s: float = 0.0) -> Figure:
+    """Plot the signal, with its time axis starting at `start_s`.
+
+    Stretches stand end to end, since a clock that jumps would leave the plot mostly empty.
+    """
     sensors = {
         "Acceleration (g)": signal.units.acceleration,
         "Angular rate (rad/s)": signal.units.gyroscope,
     }
     names = [name for name, unit in sensors.items() if unit]
     lengths = [len(piece.samples) for piece in signal.pieces]
-    starts, step = np.cumsum([0, *lengths[:-1]]), max(1, signal.samples // POINTS)
+    starts = np.cumsum([start_s * signal.rate_hz, *lengths[:-1]])
+    step = max(1, signal.samples // POINTS)
     outlines = [_outline(piece.samples, step) for piece in signal.pieces]
     at = np.concatenate([start + at for start, (at, _) in zip(starts, outlines, strict=True)])
     values = np.concatenate([values for _, values in outlines])

@@ -7,6 +7,7 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.options import setting
 from harbench.reading.rows import Rows
 from harbench.reading.text import Warn
@@ -16,7 +17,14 @@ ENOUGH_SECONDS = 3
 STUCK_SECONDS = 2
 FROZEN_SECONDS = 60
 CLIPPED_SHARE = 0.002
+PLAUSIBLE_G = (0.65, 1.5)
 _NEVER = np.zeros(0, bool)
+
+
+class WrongScale(Notice):
+    """The warning that the sensor reads a steady `steady_g`, which is far from gravity."""
+
+    steady_g: float
 
 
 class Health:
@@ -82,38 +90,43 @@ class Health:
         for name, own in zip(self.axes[first:], ranges, strict=False):
             lively = widest > (0.3 if name.startswith("acc") else 1)
             if (at := self._due(name, (own == 0) & lively, STUCK_SECONDS, in_a_row=True)) >= 0:
-                self.warn(
+                message = (
                     f"{self.place}: the {name} axis is stuck at one value while the others move, "
                     f"{self.when(starts[at])}. Check the sensor, and the columns."
                 )
+                self.warn(Notice(message, caveat="a sensor's axis is stuck"))
         frozen = (widest == 0) & self.units.has_gravity & (not first) & (not self.expects_frozen)
         if (at := self._due(f"frozen {first}", frozen, FROZEN_SECONDS, in_a_row=True)) >= 0:
-            self.warn(
+            message = (
                 f"{self.place}: all axes hold one value for {FROZEN_SECONDS} s or more, "
                 f"{self.when(starts[at])}: the sensor is stuck, or its idle sleep was filled in. "
                 "That time is read as lying still."
             )
+            self.warn(Notice(message, caveat="a sensor holds one value for a minute or more"))
 
     def _scale(self, widest: Array, steady_g: Array, starts: Array) -> None:
         calm = widest < np.maximum(np.where(steady_g > 5, 0.75, 0.6) * steady_g, 0.2)
-        if (
-            at := self._due("scale", calm & ((steady_g > 1.5) | (steady_g < 0.65)), ENOUGH_SECONDS)
-        ) >= 0:
-            self.warn(
+        wrong = (steady_g < PLAUSIBLE_G[0]) | (steady_g > PLAUSIBLE_G[1])
+        if (at := self._due("scale", calm & wrong, ENOUGH_SECONDS)) >= 0:
+            notice = WrongScale(
                 f"{self.place}: the sensor feels a steady {steady_g[at]:.2g} g "
                 f"{self.when(starts[at])}, where gravity is 1 g. Check the sensor and `unit`, or "
-                "for raw counts `scale` and `offset`."
+                "for raw counts `scale` and `offset`.",
+                caveat="acceleration far from 1 g at rest",
             )
+            notice.steady_g = float(steady_g[at])
+            self.warn(notice)
 
     def finish(self) -> None:
         for name, own in zip(self.axes, self._plateaus, strict=True):
             own = own[own[:, 2] >= 2]
             if (clipped := own[:, 1].sum()) >= max(6, CLIPPED_SHARE * self._rows):
-                self.warn(
+                message = (
                     f"{self.place}: the {name} axis is clipped at {own[:, 0].max():.3g} "
                     f"{'g' if name.startswith('acc') else 'rad/s'} in {clipped / self._rows:.1%} "
                     "of the samples. Fast movement is cut off: record with a wider range."
                 )
+                self.warn(Notice(message, caveat="clipped signal"))
 
 
 @compiled(nogil=True, fastmath=True)

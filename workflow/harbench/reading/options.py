@@ -7,11 +7,12 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from harbench.errors import HarbenchError, unknown
+from harbench.reading.time_range import TimeRange
 from harbench.reading.zones import Zone
 
 MIN_RATE_HZ = 8
 MAX_RATE_HZ = 2000
-MAX_SAMPLES = 100_000_000
+MAX_SAMPLES = 150_000_000
 MAX_FILE_BYTES = 32 * 10**9
 MAX_UNPACKED_BYTES = 4 * 10**9
 MAX_ACTIVITIES = 100
@@ -44,6 +45,7 @@ _SPELLINGS = {
     "ns": ("nanos", "nanoseconds"),
 }
 _USUAL = {other: usual for usual, others in _SPELLINGS.items() for other in others}
+_ANSWERS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MARKS = {
     "delimiter": {mark: name for name, mark in DELIMITERS.items()} | {"\\t": "tab"},
     "decimal": {".": "point", ",": "comma"},
@@ -88,6 +90,7 @@ class ReadOptions:
     gyroscope_scale: tuple[float, ...] | None = None
     gyroscope_offset: tuple[float, ...] | None = None
     select: tuple[tuple[str, str], ...] | None = None
+    calibrate: bool | None = None
 
     def overlaid(self, settings: Mapping[str, Any], place: str) -> "ReadOptions":
         """These options under the ones in a config entry, a sheet's row or parsed flags."""
@@ -109,6 +112,18 @@ class ReadOptions:
     def gap(self) -> float:
         return self.gap_seconds or GAP_SECONDS
 
+    @property
+    def time_range(self) -> TimeRange | None:
+        """The part of the file to read, or None for all of it."""
+        return None
+
+
+@dataclass(frozen=True)
+class CommandOptions(ReadOptions):
+    """The options of `predict` and `inspect`, which unlike a study may read a part of a file."""
+
+    time_range: TimeRange | None = None
+
 
 def _understood(name: str, value: Any, place: str) -> Any:
     if name == "time_unit" and ticks_per_second(tick := usual_spelling(str(value))):
@@ -119,6 +134,10 @@ def _understood(name: str, value: Any, place: str) -> Any:
         return _per_axis(name, value, place)
     if name == "select":
         return _selection(value, place)
+    if name == "calibrate":
+        if (answer := _ANSWERS.get(str(value).strip().casefold())) is None:
+            raise HarbenchError(f"{place}: calibrate is '{value}', but must be true or false.")
+        return answer
     if name in CHOICES:
         choice = _MARKS.get(name, {}).get(value) or usual_spelling(str(value))
         if choice not in CHOICES[name]:
@@ -194,9 +213,14 @@ def check_rate(rate_hz: float, place: object) -> None:
         )
 
 
-def check_size(samples: float, place: object) -> None:
-    if samples > MAX_SAMPLES:
+def check_size(samples: float, place: object, options: ReadOptions | None = None) -> None:
+    """Raise if there are too many samples to hold.
+
+    Give `options` if `samples` is a whole file's count, which does not matter if a part is read.
+    """
+    if samples > MAX_SAMPLES and not (options and options.time_range):
         raise HarbenchError(
             f"{place}: about {samples:,.0f} samples, above the limit of {MAX_SAMPLES:,} "
-            f"({MAX_SAMPLES / 8.64e6:.1f} days at 100 Hz). Use a part of the data, or a lower rate."
+            f"({MAX_SAMPLES / 8.64e6:.1f} days at 100 Hz). Use less data or a lower rate. "
+            "`harbench predict` and `harbench inspect` read a part with --start and --end."
         )

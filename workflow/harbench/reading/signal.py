@@ -3,20 +3,27 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from harbench.errors import HarbenchError
-from harbench.reading import alignment, opening, units
+from harbench.notices import Notice
+from harbench.reading import alignment, calibration, opening, units
 from harbench.reading.clock import Clock
+from harbench.reading.cropping import Crop, range_seconds
 from harbench.reading.cutting import Cutting
 from harbench.reading.devices import Device
+from harbench.reading.health import PLAUSIBLE_G, WrongScale
 from harbench.reading.options import ReadOptions, check_size
 from harbench.reading.pieces import Piece
 from harbench.reading.rows import Wanted
 from harbench.reading.source import Source
 from harbench.reading.text import Warn
+
+MARGIN_S = 2
+"""How much more of a second sensor's file is read than of the accelerometer's, to resample it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,38 +122,81 @@ def signals_of(
     warnings: list[str],
     apart: bool,
 ) -> dict[str, Signal]:
+    """Read the sensors onto one grid, and check or correct the calibration.
+
+    There is a signal for each subject if they are kept `apart`, and otherwise one under "".
+    """
     main = sensors["main"]
-    signals = _gathered(main, options, rate_hz, warnings, apart)
-    for role in ("gravity", "gyroscope"):
-        if role in sensors:
-            others = _gathered(sensors[role], options, None, warnings, apart)
-            for subject, signal in signals.items():
-                other = others.get(subject) or (others.get("") if len(signals) == 1 else None)
-                signals[subject] = _accompanied(signal, other, sensors[role], role)
+    crop = Crop(*range_seconds(main, options), rate_hz or main.rate_hz)
+    beside = {role: sensors[role] for role in ("gravity", "gyroscope") if role in sensors}
+    crops = {role: _crop_beside(crop, main, second) for role, second in beside.items()}
+    signals = _gathered(main, options, crop, warnings, apart)
+    crop.check(main, options)
+    for role, second in beside.items():
+        others = _gathered(second, options, crops[role], warnings, apart)
+        for subject, signal in signals.items():
+            other = others.get(subject) or (others.get("") if len(signals) == 1 else None)
+            signals[subject] = _accompanied(signal, other, second, role, not options.time_range)
     if main.units.acceleration and not next(iter(signals.values())).has_gravity:
-        warnings.append(units.missing_gravity(main.place, main.device))
+        warnings.append(missing_gravity(main))
+    for subject, signal in signals.items():
+        place = f"{main.place}, subject '{subject}'" if len(signals) > 1 else main.place
+        if options.calibrate:
+            _calibrate(signal, place)
+        elif signal.has_gravity:
+            calibration.check(signal.pieces, signal.rate_hz, place, warnings.append)
     warnings[:] = dict.fromkeys(warnings)
     return signals
 
 
+def missing_gravity(source: Source) -> Notice:
+    return Notice(units.missing_gravity(source.place, source.device), caveat="no gravity")
+
+
+def _crop_beside(crop: Crop, main: Source, second: Source) -> Crop:
+    """Return the crop of a second sensor's file that covers that of the accelerometer's."""
+    offset_s = 0.0
+    if np.isfinite([crop.start_s, crop.end_s]).any():
+        offset_s = alignment.offset_seconds(main.clock, second.clock, second.place, lambda _: None)
+    start_s, end_s = crop.start_s - offset_s - MARGIN_S, crop.end_s - offset_s + MARGIN_S
+    return Crop(start_s, end_s, second.rate_hz)
+
+
+def _calibrate(signal: Signal, place: str) -> None:
+    """Calibrate the signal in place, and take back a warning about a scale that is now right."""
+    warnings = signal.warnings
+    if not signal.has_gravity:
+        warnings.append(calibration.not_calibrated(place, "it has no gravity to fit"))
+    elif found := calibration.calibrate(signal.pieces, signal.rate_hz, place, warnings.append):
+        low, high = np.divide(PLAUSIBLE_G, found.scale.mean())
+        warnings[:] = [
+            each
+            for each in warnings
+            if not (isinstance(each, WrongScale) and low < each.steady_g < high)
+        ]
+
+
 def _gathered(
-    source: Source, options: ReadOptions, rate_hz: float | None, warnings: list[str], apart: bool
+    source: Source, options: ReadOptions, crop: Crop, warnings: list[str], apart: bool
 ) -> dict[str, Signal]:
-    rate_hz = rate_hz or source.rate_hz
-    check_size(source.expected_rows * rate_hz / source.rate_hz, source.place)
+    rate_hz = crop.rate_hz
+    check_size(source.expected_rows * rate_hz / source.rate_hz, source.place, options)
     cutting = Cutting(source, options, rate_hz, apart, warnings.append)
     # A bytearray grows in place, so memory never doubles.
     stretches: dict[int, list[tuple[float, bytearray, bytearray]]] = defaultdict(list)
-    samples = channels = 0
-    for code, piece in cutting:
+    channels = 0
+    for code, whole in cutting:
+        check_size(cutting.rows[code], source.place, options)
+        if not (piece := crop(whole)):
+            continue
+        check_size(crop.kept, source.place)
         own = stretches[code if apart else 0]
         if piece.opens:
             own.append((piece.start_s, bytearray(), bytearray()))
         own[-1][1].extend(piece.samples.data.cast("B"))
         if "activity" in source.columns and piece.activities is not None:
             own[-1][2].extend(piece.activities.tobytes())
-        samples, channels = samples + len(piece.samples), piece.samples.shape[1]
-        check_size(max(samples, cutting.rows[code]), source.place)
+        channels = piece.samples.shape[1]
 
     def signal(code: int) -> Signal:
         codes = [code] if apart else list(cutting.cutters)
@@ -158,7 +208,7 @@ def _gathered(
             )
             for start_s, values, tags in stretches[code]
         ]
-        return Signal(
+        made = Signal(
             pieces,
             rate_hz,
             source.rate_hz,
@@ -172,12 +222,27 @@ def _gathered(
             sum(cutting.cutters[each].backward_jumps for each in codes),
             warnings,
         )
+        resampled = sum(cutting.cutters[each].samples for each in codes)
+        return made if made.samples == resampled else _recounted(made, resampled)
 
     subjects = source.named("subject")
     return {subjects[code]: signal(code) for code in sorted(stretches)}
 
 
-def _accompanied(signal: Signal, other: Signal | None, source: Source, role: str) -> Signal:
+def _recounted(part: Signal, resampled: int) -> Signal:
+    """Return a part of a file with its own counts of rows and jumps, in place of the file's."""
+    steps_s = [
+        later.start_s - earlier.start_s - len(earlier.samples) / part.rate_hz
+        for earlier, later in pairwise(part.pieces)
+    ]
+    gaps = sum(step_s > 0 for step_s in steps_s)
+    rows = round(part.rows * part.samples / resampled)
+    return replace(part, rows=rows, gaps=gaps, backward_jumps=len(steps_s) - gaps)
+
+
+def _accompanied(
+    signal: Signal, other: Signal | None, source: Source, role: str, whole: bool
+) -> Signal:
     """The signal with the gyroscope, or the gravity, that has times of its own."""
     place, warn = source.place, signal.warnings.append
     offset_s = alignment.offset_seconds(signal.clock, source.clock, place, warn)
@@ -199,13 +264,14 @@ def _accompanied(signal: Signal, other: Signal | None, source: Source, role: str
     columns = signal.columns | {role: Path(place.rpartition(": ")[2]).name}
     joined = replace(signal, pieces=pieces, units=known, columns=columns)
     lost = signal.samples - joined.samples
-    if signal.clock.unit == "row" and signal.rows != other.rows:
-        warn(
+    if signal.clock.unit == "row" and signal.rows != other.rows and whole:
+        message = (
             f"{place}: has {other.rows:,} rows beside the accelerometer's {signal.rows:,}, and "
             "neither has times. Both are taken to start together and to have the same rate."
         )
+        warn(Notice(message, caveat="sensors aligned without times"))
     if lost > min(signal.rate_hz, max(signal.samples / 20, 2)):
-        warn(
-            f"{place}: {lost / signal.rate_hz:.1f} s of acceleration it does not cover is left out."
-        )
+        lost_s = lost / signal.rate_hz
+        message = f"{place}: {lost_s:.1f} s of acceleration it does not cover is left out."
+        warn(Notice(message, left_out=f"not covered by the {role} file", seconds=lost_s))
     return joined

@@ -4,16 +4,17 @@ import io
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from harbench.reading import opening, source, table, text, units
+from harbench.reading import calibration, opening, source, table, text
+from harbench.reading.cropping import Crop, range_seconds
 from harbench.reading.cutting import Cutting
 from harbench.reading.options import ReadOptions
 from harbench.reading.pieces import Piece
-from harbench.reading.rows import RowReader, Wanted
-from harbench.reading.signal import read_signal
+from harbench.reading.rows import RowReader, Rows, Wanted
+from harbench.reading.signal import missing_gravity, read_signal
 from harbench.reading.text import Warn
 from harbench.reading.zones import Calendar
 
@@ -56,7 +57,10 @@ def stream_signal(
     wanted: Wanted = "both",
     file_name: str = "",
 ) -> Stream:
-    """The samples that `read_signal` gives for the same bytes. It waits for the first rows."""
+    """The samples that `read_signal` gives for the same bytes. It waits for the first rows.
+
+    To calibrate, it must wait for all of them.
+    """
     start = b""
     while len(start) < opening.START_BYTES and (chunk := pipe.read1(opening.START_BYTES)):
         start += chunk
@@ -64,7 +68,7 @@ def stream_signal(
         if len(start) >= text.START_BYTES and (b"{" not in start[:8] or re.search(rb"\n\S", start)):
             break
     pipe = _Resumed(start, pipe)
-    if not opening.is_text(start):
+    if options.calibrate or not opening.is_text(start):
         return _of_whole(pipe, options, rate_hz, warn, wanted)
     found = table.from_blocks(
         text.blocks(pipe, PLACE, options.encoding, warn), PLACE, options, warn
@@ -73,10 +77,30 @@ def stream_signal(
     main = source.settle(RowReader(found, options, wanted, warn), options, rate_hz, live=True)
     main.require_acceleration()
     if not main.units.has_gravity:
-        warn(units.missing_gravity(PLACE, main.device))
-    pieces = (piece for _, piece in Cutting(main, options, rate_hz, False, warn))
+        warn(missing_gravity(main))
+    pieces = _cropped(main, options, Crop(*range_seconds(main, options), rate_hz), warn)
+    if main.units.has_gravity:
+        pieces = calibration.checked(pieces, rate_hz, PLACE, warn)
     sensors = (main.units.has_gravity, bool(main.units.gyroscope))
     return Stream(pieces, main.rate_hz, *sensors, main.clock.calendar)
+
+
+def _cropped(main: source.Source, options: ReadOptions, crop: Crop, warn: Warn) -> Iterator[Piece]:
+    """Yield the pieces in range. A pipe may never close, so reading stops at the range's end."""
+    ended = False
+
+    def until_the_end(rows: Iterable[Rows]) -> Iterator[Rows]:
+        for batch in rows:
+            yield batch
+            if ended:
+                return
+
+    main.rows = until_the_end(main.rows)
+    for _, whole in Cutting(main, options, crop.rate_hz, False, warn):
+        if piece := crop(whole):
+            yield piece
+        ended = whole.start_s + len(whole.samples) / crop.rate_hz > crop.end_s
+    crop.check(main, options)
 
 
 def _of_whole(

@@ -1,10 +1,12 @@
 """Recognising a whole file."""
 
 from collections.abc import Iterable
+from typing import cast
 
 import numpy as np
 
 from harbench.arrays import Array
+from harbench.datasets.everyday import with_zero_gyroscope
 from harbench.reading.pieces import Piece
 from harbench.recogniser.familiarity import Alarm
 from harbench.recogniser.labels import Labels
@@ -42,11 +44,27 @@ def recognise(
     return results
 
 
+class _ZeroGyroscope:
+    """Acceleration with a gyroscope of zeros, added slice by slice so that weeks are not copied."""
+
+    def __init__(self, acceleration: Array) -> None:
+        self.acceleration, self.shape = acceleration, (len(acceleration), 6)
+
+    def __len__(self) -> int:
+        return len(self.acceleration)
+
+    def __getitem__(self, rows: slice) -> Array:
+        return with_zero_gyroscope(self.acceleration[rows])
+
+
 def _of_stretch(model: Model, stretch: list[Piece]) -> tuple[Labels, Array]:
     """With a mask of the windows whose posture had nothing to be measured from."""
     samples = np.vstack([p.samples for p in stretch]) if len(stretch) > 1 else stretch[0].samples
     starts = sliding_starts(len(samples), model.length, model.hop)
-    found = model.classify(samples, starts)
+    lacks_gyroscope = model.task.has_gyroscope and samples.shape[1] == 3
+    found = model.classify(
+        cast(Array, _ZeroGyroscope(samples)) if lacks_gyroscope else samples, starts
+    )
     labels = model.trained.smooth(found.predicted, found.probabilities)
     ranges = territories(starts, np.minimum(starts + model.length, len(samples)), len(samples))
     start_s, end_s = (stretch[0].start_s + at / model.task.rate_hz for at in ranges)

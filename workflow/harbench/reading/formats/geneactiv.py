@@ -9,6 +9,7 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.formats import native
 from harbench.reading.formats.native import Recorded
 from harbench.reading.options import ReadOptions
@@ -43,7 +44,8 @@ def read(path: Path, place: str, options: ReadOptions, warn: Warn) -> Source:
         )
     gains, offsets = ([stated(f"{axis} {key}") for axis in "xyz"] for key in ("gain", "offset"))
     if not all(gains + offsets) or any(not 10_000 < float(each) < 50_000 for each in gains):
-        warn(f"{place}: has no usable calibration, so the nominal 256 counts to a g are taken.")
+        message = f"{place}: has no usable calibration, so the nominal 256 counts to a g are taken."
+        warn(Notice(message, caveat="a device's own calibration is missing"))
         gains, offsets = [str(NOMINAL_GAIN)] * 3, ["0"] * 3
     counts = np.concatenate([np.arange(2048), np.arange(-2048, 0)])
     in_g = (100 * counts - np.array(offsets, float)[:, None]) / np.array(gains, float)[:, None]

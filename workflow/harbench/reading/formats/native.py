@@ -9,6 +9,7 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.errors import HarbenchError
+from harbench.notices import Notice
 from harbench.reading.clock import Clock, zone_of
 from harbench.reading.devices import Device
 from harbench.reading.options import ReadOptions, check_rate, check_size
@@ -20,6 +21,7 @@ from harbench.reading.zones import Calendar, Zone
 
 LISTED_LOSSES = 10
 _APPLY = ("timezone", "gap_seconds", "select", "encoding", "delimiter", "decimal", "date_order")
+_APPLY_LATER = ("calibrate", "time_range")
 
 
 @dataclass
@@ -27,7 +29,8 @@ class Recorded:
     """What a parser knows of its file by the time that it yields its first rows.
 
     Rows are in wall seconds, g and deg/s. `losses` has, for each run of damaged blocks, the time
-    up to which the file was sound (NaN at its start) and their number.
+    up to which the file was sound (NaN at its start) and their number. `block_s` is how long a
+    whole block lasts.
     """
 
     rate_hz: float = 0.0
@@ -36,6 +39,7 @@ class Recorded:
     losses: list[list[float]] = field(default_factory=list)
     cut_off: bool = False
     sound_until_s: float = np.nan
+    block_s: float = 0.0
 
     def lose(self, after_s: float, blocks: int = 1) -> None:
         if self.losses and not after_s > np.nan_to_num(self.losses[-1][0]):
@@ -52,6 +56,7 @@ class Recorded:
         for after_s, count in zip(ends_s[before], blocks, strict=True):
             self.lose(after_s, count)
         self.sound_until_s = ends_s[-1]
+        self.block_s = float(np.max(counts * periods_s, initial=self.block_s))
         # A block's samples reach up to the next one, if that follows without a break.
         steps_s = np.append(np.diff(starts_s), np.inf)[: len(counts)] / np.maximum(counts, 1)
         steps_s = np.where(np.abs(steps_s / periods_s - 1) < 0.05, steps_s, periods_s)
@@ -97,9 +102,11 @@ def source(
             "from the device again."
         )
     check_rate(recorded.rate_hz, place)
-    check_size(recorded.expected_rows, place)
+    check_size(recorded.expected_rows, place, options)
     if idle := [
-        f.name for f in fields(options) if getattr(options, f.name) and f.name not in _APPLY
+        f.name
+        for f in fields(options)
+        if getattr(options, f.name) and f.name not in (*_APPLY, *_APPLY_LATER)
     ]:
         warn(f"{place}: states its own layout, units and rate, so {', '.join(idle)} is not used.")
     start_s = float(first.time[0])
@@ -113,15 +120,17 @@ def source(
                 for at, _ in losses[:LISTED_LOSSES]
             ]
             count = int(sum(count for _, count in losses))
-            warn(
+            message = (
                 f"{place}: {count:,} damaged block{'s are' if count > 1 else ' is'} skipped, "
                 f"{', '.join(times)}{', and later' * (len(losses) > LISTED_LOSSES)}."
             )
+            warn(Notice(message, left_out="damaged blocks", seconds=count * recorded.block_s))
         if recorded.cut_off:
-            warn(
+            message = (
                 f"{place}: is cut off {made.when(recorded.sound_until_s - start_s)}. What comes "
                 "before is read."
             )
+            warn(Notice(message, left_out="file cut off"))
 
     made = Source(
         place,
