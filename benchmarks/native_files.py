@@ -54,6 +54,21 @@ def cwa(*arguments, **options):
     return bytes(header) + cwa_blocks(*arguments, **options)
 
 
+def old_cwa(acceleration, true_hz=100.0, packed=True, phase_s=0.0):
+    """The oldest layout: a rate code of 0, stamps in whole seconds, and no checksum."""
+    content = cwa(acceleration, packed=packed)
+    words = np.frombuffer(content, "<u2", offset=1024).reshape(-1, 256).copy()
+    for block, own in enumerate(words):
+        moment = START + timedelta(seconds=phase_s + block * int(own[14]) / true_hz)
+        stamp = (moment.year - 2000) << 26 | moment.month << 22 | moment.day << 17
+        stamp |= moment.hour << 12 | moment.minute << 6 | moment.second
+        own[7:9] = stamp & 0xFFFF, stamp >> 16
+    # Where later blocks have a fraction of a second, these have the device's number.
+    words[:, 2], words[:, 13], words[:, 255] = 40_000, 100, 0
+    words[:, 12] &= 0xFF00
+    return content[:1024] + words.tobytes()
+
+
 GAINS, OFFSETS = np.array([25875, 25734, 25538]), np.array([439, -662, -3056])
 
 

@@ -1,6 +1,7 @@
 """Axivity's .cwa, after Open Movement's ax3-technical.md: a header, then 512-byte blocks."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from harbench.reading.text import Warn
 MAGIC = b"MD\xfc\x03"
 HEADER_BYTES = 1024
 BLOCKS_AT_ONCE = 512
+MOST_DRIFT = 0.1
+"""How far the true rate of a very old file may be from the nominal."""
 BLOCK = np.dtype(
     [
         ("mark", "S4"),
@@ -48,7 +51,8 @@ def read(path: Path, place: str, options: ReadOptions, warn: Warn) -> Source:
 
 
 def _blocks(path: Path, recorded: Recorded) -> Iterator[Rows]:
-    channels = 0
+    channels = old_hz = 0
+    old_clock = _OldClock()
     with path.open("rb") as file:
         file.seek(HEADER_BYTES)
         while chunk := file.read(BLOCKS_AT_ONCE * BLOCK.itemsize):
@@ -60,12 +64,17 @@ def _blocks(path: Path, recorded: Recorded) -> Iterator[Rows]:
             counts = blocks["count"].astype(np.int64)
             sound = (
                 (blocks["mark"] == b"AX\xfc\x01")
-                & (blocks.view("<u2").reshape(-1, 256).sum(axis=1, dtype="<u2") == 0)
                 & np.isfinite(stamps_s)
                 & (words > 0)
                 & (counts * words <= 240)
             )
-            rates_hz = 3200 / 2.0 ** (15 - blocks["rate"] % 16)
+            old_hz = old_hz if channels else _old_rate_hz(blocks[sound])
+            if old_hz:
+                sound &= (blocks["rate"] == 0) & (blocks["stamped"] == old_hz) & (counts > 0)
+                rates_hz = np.full(len(blocks), float(old_hz))
+            else:
+                sound &= blocks.view("<u2").reshape(-1, 256).sum(axis=1, dtype="<u2") == 0
+                rates_hz = 3200 / 2.0 ** (15 - blocks["rate"] % 16)
             if not channels and sound.any():
                 first = sound.argmax()
                 channels, recorded.rate_hz = 3 + 3 * (words[first] > 3), float(rates_hz[first])
@@ -75,8 +84,59 @@ def _blocks(path: Path, recorded: Recorded) -> Iterator[Rows]:
             sensed = np.empty((counts.sum(), channels), np.float32)
             scales = blocks["scales"].astype(np.int64)
             _decode(np.ascontiguousarray(blocks["words"]), words, counts, scales, sensed)
-            timing = _timing(blocks, stamps_s[sound], rates_hz[sound], counts, recorded)
+            if old_hz:
+                timing = old_clock.timing(sound, stamps_s[sound], old_hz, counts)
+            else:
+                timing = _timing(blocks, stamps_s[sound], rates_hz[sound], counts, recorded)
             yield recorded.rows(sound, *timing, counts, sensed)
+
+
+def _old_rate_hz(blocks: Array) -> int:
+    """Return the rate if most blocks are of the oldest layout, and otherwise 0.
+
+    That layout has a rate code of 0 and no checksum, and its rate in Hz is where later blocks have
+    the number of the stamped sample (Open Movement's cwa-convert).
+    """
+    stated = blocks["stamped"][(blocks["rate"] == 0) & (blocks["stamped"] > 0)]
+    return int(np.bincount(stated).argmax()) if 2 * len(stated) > len(blocks) else 0
+
+
+class _OldClock:
+    """Times the blocks of the oldest layout, whose stamps give their start in whole seconds.
+
+    Taken as they are, the stamps would break the signal at every other block. So a run of blocks is
+    laid end to end at the nominal rate, or at the rate of its stamps if they drift from that.
+    """
+
+    def __init__(self) -> None:
+        self._blocks_read = 0
+        # Of the last sound block: its number in the file, samples, stamp, start and stretch.
+        self._last = (0, 0, -np.inf, -np.inf, 1.0)
+
+    def timing(
+        self, sound: Array, stamps_s: Array, rate_hz: float, counts: Array
+    ) -> tuple[Array, Array]:
+        """Return each sound block's start, and the period of its samples."""
+        numbers = self._blocks_read + np.flatnonzero(sound)
+        self._blocks_read += len(sound)
+        if not len(numbers):
+            return stamps_s, stamps_s
+        number, count, stamp_s, start_s, stretch = self._last
+        # A damaged block is taken to last as long as the block before it.
+        steps_s = np.diff(numbers, prepend=number) * np.append(count, counts[:-1]) / rate_hz
+        breaks = np.abs(np.diff(stamps_s, prepend=stamp_s) - steps_s) > 1 + MOST_DRIFT * steps_s
+        starts_s, stretches = stamps_s.copy(), np.ones(len(numbers))
+        if not breaks[0]:
+            starts_s[0] = start_s + steps_s[0] * stretch
+        for first, stop in pairwise([0, *np.flatnonzero(breaks[1:]) + 1, len(numbers)]):
+            run, start_s = slice(first, stop), starts_s[first]
+            elapsed_s = np.cumsum(steps_s[run]) - steps_s[first]
+            if stop - first > 1 and np.abs(start_s + elapsed_s - stamps_s[run]).max() > 1:
+                stretch = (stamps_s[stop - 1] + 0.5 - start_s) / elapsed_s[-1]
+                stretches[run] = np.clip(stretch, 1 - MOST_DRIFT, 1 + MOST_DRIFT)
+            starts_s[run] = start_s + elapsed_s * stretches[run]
+        self._last = (numbers[-1], counts[-1], stamps_s[-1], starts_s[-1], stretches[-1])
+        return starts_s, stretches / rate_hz
 
 
 def _timing(
