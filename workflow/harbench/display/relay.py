@@ -2,18 +2,17 @@
 
 import logging
 import re
-import signal
 import sys
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
-from types import FrameType
 from typing import TYPE_CHECKING, Any, TextIO
 
 from snakemake.logging import ColorizingTextHandler, DefaultFilter, DefaultFormatter
 
 from harbench import layout
 from harbench.display.capture import Capture
+from harbench.display.ctrl_c import CtrlC
 from harbench.display.work import Work
 
 if TYPE_CHECKING:
@@ -42,7 +41,6 @@ class Relay:
         self._log: TextIO | None = None
         self._screen: Screen | None = None
         self._names: dict[int, str] = {}
-        self._interrupted = False
 
     def begin(self, expected: Mapping[str, float], slots: int) -> None:
         """Before the first job starts. `expected` has each job's seconds, by its log."""
@@ -54,23 +52,10 @@ class Relay:
             return
         from harbench.display.screen import Screen
 
-        self._work, self._capture = Work(expected, slots), Capture()
+        self._work, self._capture, self._ctrl_c = Work(expected, slots), Capture(), CtrlC()
         colour = not self.settings.nocolor
         self._screen = Screen(self._work, self._capture.stream, colour, self._lock)
         self._capture.start(self._of_job)
-        self._notice_ctrl_c()
-
-    def _notice_ctrl_c(self) -> None:
-        """Snakemake reports a job that Ctrl-C ended as it does one that failed."""
-        before = signal.getsignal(signal.SIGINT)
-        if callable(before) and threading.current_thread() is threading.main_thread():
-
-            def noticed(number: int, frame: FrameType | None) -> None:
-                self._interrupted = True
-                signal.signal(signal.SIGINT, before)
-                before(number, frame)
-
-            signal.signal(signal.SIGINT, noticed)
 
     def take(self, record: logging.LogRecord) -> None:
         event, text = getattr(record, "event", None), self.format.format(record)
@@ -82,6 +67,8 @@ class Relay:
                 self.usual.handle(record)
         elif event in ("job_info", "job_finished", "job_error"):
             self._of_event(self._screen, str(event), vars(record))
+        elif record.levelno >= logging.ERROR and self._ctrl_c.was_pressed():
+            return  # Snakemake's complaints about the jobs that were stopped are in the full log.
         elif notable and text and not _ROUTINE.match(text):
             self._screen.say(text)
 
@@ -96,7 +83,7 @@ class Relay:
             self._work.end(name, event == "job_finished")
         if job and event == "job_finished":
             screen.finished(job.title)
-        elif event == "job_error" and self._interrupted:
+        elif event == "job_error" and self._ctrl_c.was_pressed():
             screen.say(f"Stopped: {job.title if job else name}")
         elif event == "job_error":
             whole = self.format.format_job_error(said)

@@ -67,7 +67,7 @@ def _installed() -> dict[str, str]:
         for each in manager.ttflist
         if each.style == "normal" and each.weight in (400, 500)
     }
-    found = {}
+    found: dict[str, str] = {}
     # Last Resort has a box for every character. The others are parts of Matplotlib's mathematics.
     for name in sorted(
         each for each in usable if not re.match("Last ?Resort|cm|STIX(Non|Size)", each)
