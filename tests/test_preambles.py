@@ -137,8 +137,9 @@ HEART = "Name,Sport,Distance,Calories,Height,Weight\np01,RUN,0.3,20,170,70\n"
         (every_five_seconds("timestamp,ENMO,anglez,light"), "of 5 s epochs"),
         (HEART + every_five_seconds("Time,HR,Speed,Altitude"), "no accelerometer among.*'HR'"),
         (every_five_seconds("Time,HR"), "no accelerometer among.*'HR'"),
+        ("Battery: 3.7 Mode = 12\n" + every_five_seconds("Time,x"), "no rows with three numbers"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_summaries_and_other_sensors_are_refused_as_what_they_are(save, content, cause):
     with pytest.raises(HarbenchError, match=cause):

@@ -147,7 +147,7 @@ DEVICES = (
     ),
     Device(
         "Sensor Logger",
-        r"seconds_elapsed",
+        r"seconds[_ ]?elapsed",
         unit="m/s2",
         gyroscope_unit="rad/s",
         linear_file=r"^accelerometer(\.csv)?$",

@@ -34,7 +34,7 @@ def has_arrivals(lines: list[str]) -> bool:
 
 
 def is_labelled(line: str) -> bool:
-    return len(line) < 10_000 and len(_record(line)[0]) >= 3
+    return len(line) < 10_000 and len(_record(line)[1]) >= 3
 
 
 def _rewritten(lines: list[str], blocks: Iterator[bytes], rewrite: Callable[[str], str]) -> Lines:

@@ -15,7 +15,7 @@ from typing import IO, cast
 from harbench.errors import HarbenchError
 from harbench.reading import archive, sensor_logger, source, table, text
 from harbench.reading.array_tables import ArrayTables
-from harbench.reading.devices import gravity_beside, matches, metadata_beside
+from harbench.reading.devices import gravity_beside, matches, metadata_beside, recognise
 from harbench.reading.exports import Export, Part, records
 from harbench.reading.folders import TABLE_SUFFIXES, is_export
 from harbench.reading.formats import array_files, cwa, geneactiv, gt3x, json_file, parquet, workbook
@@ -109,7 +109,7 @@ def _loose_readers(
     found: Table, path: Path, options: ReadOptions, wanted: Wanted, warn: Warn
 ) -> dict[str, RowReader]:
     """Return a table's reader, using the files that Sensor Logger keeps beside it."""
-    if "seconds_elapsed" not in found.names:
+    if recognise(found.above, found.place).name != sensor_logger.NAME:
         return {"main": RowReader(found, options, wanted, warn)}
     if metadata := metadata_beside(path):
         found.metadata = next(iter(records(_start(_opener(metadata)))), {})
