@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from harbench.arrays import Array
 from harbench.errors import HarbenchError, unknown
 from harbench.notices import some_of
 from harbench.reading import columns, header
-from harbench.reading.formats.array_files import Arrays
+from harbench.reading.formats.array_files import MAX_ARRAYS, Arrays
 from harbench.reading.headings import Sensor, axis_of, is_time, sensor_of, unit_in
 from harbench.reading.mixture import PART
 from harbench.reading.options import (
@@ -60,23 +61,23 @@ class _Part:
         return len(self.columns[0][1])
 
 
-def _marks(name: str) -> set[str]:
+@lru_cache(maxsize=2 * MAX_ARRAYS)
+def _marks(name: str) -> frozenset[str]:
     """Return what tells an array from those of other sensors, devices or trials."""
     *parents, own = name.split("/")
     paths = {"/".join(parents[: depth + 1]) + "/" for depth in range(len(parents))}
     named = re.findall(r"\d+|[^\W\d]+", " ".join(words(own)[0]))
     kinds = (sensor_of([word]) if len(word) > 1 else None for word in name.casefold().split("/"))
     sensors = {sensor_of([word]) or word if len(word) > 1 else word for word in named}
-    return paths | sensors | set(filter(None, kinds))
+    return frozenset({*paths, *sensors, *filter(None, kinds)})
 
 
 def _goes_with(name: str, part: _Part, others: list[_Part]) -> bool:
     """Return whether an array's name has nothing that points to one of `others` instead."""
     if name.startswith(f"{part.name}/"):
         return True
-    rivals = [other for other in others if other is not part]
-    foreign = set().union(*(_marks(other.name) for other in rivals)) - _marks(part.name)
-    return not _marks(name) & foreign - {"data", "raw"}
+    foreign = _marks(name) - _marks(part.name) - {"data", "raw"}
+    return all(foreign.isdisjoint(_marks(other.name)) for other in others)
 
 
 def _leaf(name: str) -> str:
