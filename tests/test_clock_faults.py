@@ -31,6 +31,7 @@ FORMS = {
     "ms": lambda t: round(t * 1e3),
     "us": lambda t: round(t * 1e3) * 10**3,
     "ns": lambda t: round(t * 1e3) * 10**6,
+    "days": lambda t: f"{25569 + t / 86400:.11f}",
     "date": as_date,
     "offset": lambda t: as_date(t, "%FT%T.%f%z", ZoneInfo("Asia/Tokyo")),
     "two-digit year": lambda t: as_date(t, "%d.%m.%y %T.%f"),
@@ -77,7 +78,7 @@ def test_a_clock_that_falls_to_a_default_date_runs_on(save, form, epoch, row):
     path = save(written(times, FORMS[form]))
     signal = both_ways(path) if form == "ms" else read_signal(path, options())
     assert_whole(signal)
-    assert start_of(signal) == UNIX
+    assert start_of(signal) == pytest.approx(UNIX, abs=1e-3)
     assert [each.caveat for each in signal.warnings] == ["a clock was reset"]
     assert timeline_of(signal).days()[["date", "worn_s"]].values.tolist() == [["2024-03-14", 20]]
 
@@ -118,6 +119,21 @@ def test_stray_rows_at_either_end_move_nothing(save, form, count, off_s):
     assert start_of(signal) == pytest.approx(UNIX + count / RATE, abs=1e-3)
     lost = [(each.left_out, each.seconds) for each in signal.warnings]
     assert lost == [("stray timestamps", count / RATE)] * 2
+
+
+@pytest.mark.parametrize("row", [1, 7, 200, 393, 398])
+def test_a_wild_time_costs_only_its_own_row(save, row):
+    signal = both_ways(save(written(np.where(np.arange(400) == row, 0, UNIX + TIMES))))
+    mended = VALUES.copy()
+    mended[row] = (VALUES[row - 1] + VALUES[row + 1]) / 2
+    assert_whole(signal, mended)
+    assert (start_of(signal), [each.seconds for each in signal.warnings]) == (UNIX, [1 / RATE])
+
+
+@pytest.mark.parametrize("form", [FORMS["ms"], int], ids=["ms", "whole seconds"])
+def test_several_stale_rows_do_not_distort_the_rate(save, form):
+    times = [*(UNIX - np.array([700, 300, 20])), *(UNIX + TIMES)]
+    assert_whole(both_ways(save(written(times, form, [*VALUES[:3], *VALUES]))))
 
 
 @pytest.mark.parametrize("first_s", [UNIX - 70, 0])

@@ -112,6 +112,13 @@ def test_a_true_rate_under_the_limit_is_refused(save, sensor_hz, seconds):
         read_signal(save(polled(sensor_hz, seconds)), options())
 
 
+def test_values_that_are_held_for_a_while_are_only_warned_of(save):
+    rows = np.arange(2000)
+    values = acceleration(np.where(rows < 1400, rows, rows // 10 * 10) / 50)
+    (warning,) = read_signal(save(written(rows / 50, values)), options()).warnings
+    assert "about 5 Hz" in warning
+
+
 @pytest.mark.parametrize("noise_steps", [0, 0.1, 0.2, 0.3, 0.5, 1])
 @pytest.mark.parametrize("sway_g", [0, 0.2])
 def test_a_quiet_sensor_with_coarse_steps_is_not_taken_for_held(noise_steps, sway_g):

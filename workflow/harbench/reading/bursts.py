@@ -51,7 +51,7 @@ def find(steps: Array, changes: Array, spread: float) -> Bursts | None:
     period = float(lasting[usual].sum() / counts[usual].sum())
     if shared:
         # Rows of one packet may also straddle a tick.
-        tick = min(_weighted_median(steps[pauses]), float(np.percentile(steps[pauses], 90)))
+        tick = min(_weighty_step(steps[pauses]), float(np.percentile(steps[pauses], 90)))
         if (within := tick / 4) > steps[pauses].min():
             return find(steps + within / 1000, changes, spread)
         return Bursts(within, every, period)
@@ -64,9 +64,12 @@ def find(steps: Array, changes: Array, spread: float) -> Bursts | None:
     return None
 
 
-def _weighted_median(steps: Array) -> float:
-    """Return the step such that half of the time passes in steps that are no longer."""
-    ordered = np.sort(steps)
+def _weighty_step(steps: Array) -> float:
+    """Return the step such that half of the time passes in steps that are no longer.
+
+    The longest is not counted, since it may be a true gap.
+    """
+    ordered = np.sort(steps)[:-1]
     return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
 
 
@@ -77,9 +80,7 @@ def _between_packets(steps: Array, pauses: Array) -> Array:
     """
     if len(pauses) < 4:
         return pauses[:0]
-    # The longest may be a true gap.
-    others = np.sort(steps[pauses])[:-1]
-    longer = np.flatnonzero(steps > _weighted_median(others) / 4)
+    longer = np.flatnonzero(steps > _weighty_step(steps[pauses]) / 4)
     if not 3 <= len(longer) < len(pauses):
         return pauses[:0]
     inside = np.delete(steps, longer).sum() / len(longer)

@@ -29,9 +29,10 @@ from harbench.reading.rows import RowReader, Rows
 from harbench.reading.settling import UndecidedError
 from harbench.reading.stamps import Stamps
 from harbench.reading.text import Warn, words
-from harbench.reading.zones import DAY_S, NET_EPOCH_S, Calendar, Zone, is_recent
+from harbench.reading.zones import DAY_S, LATEST_S, NET_EPOCH_S, Calendar, Zone, is_recent
 
 MOST_ROWS = 25_000
+_OPENING_STEPS = 10
 _USUAL_RATES_HZ = np.array(
     [10, 12.5, 16, 20, 25, 30, 32, 40, 50, 60, 64, 80, 100, 128, 200, 250, 256, 400, 500, 1000]
 )
@@ -112,7 +113,8 @@ class Clock:
             "days": [DAY_S * zero for zero in _UNIX_DAY.values()],
             "100ns": [NET_EPOCH_S],
         }.get(self.unit, [])
-        return next(filter(is_recent, (read_s - zero_s for zero_s in zeros_s)), read_s)
+        dates_s = (read_s - zero_s for zero_s in zeros_s)
+        return next((each for each in dates_s if -DAY_S < each < LATEST_S), read_s)
 
 
 def settle(
@@ -126,6 +128,8 @@ def settle(
     differences = not reader.stamps and _are_differences(reader.heading("time"), head, final)
     head = head if differences else _without_copies(head)
     steps, changes = _steps(head, differences)
+    skipped = _opening_leaps(steps)
+    steps, changes = steps[skipped:], changes[skipped:]
     if not final and (steps > 0).sum() < 4:
         raise UndecidedError
     if not len(steps):
@@ -194,6 +198,14 @@ def _without_copies(head: Rows) -> Rows:
     return head[np.append(True, ~same_time)]
 
 
+def _opening_leaps(steps: Array) -> int:
+    """Return how many of the first steps to ignore, as stray rows would distort the rate."""
+    first, later = np.abs(steps[:_OPENING_STEPS]), steps[_OPENING_STEPS:]
+    if len(later) < _OPENING_STEPS or later.max() <= 0:
+        return 0
+    return int(np.flatnonzero(first > 5 * later.max()).max(initial=-1)) + 1
+
+
 def _zero_ticks(clock: Clock, head: Rows, gap_seconds: float, final: bool) -> float:
     """Return the time of the first row that is no stray."""
     ticks, most = head.time[head.subject == head.subject[0]], strays.most_rows(clock.rate_hz)
@@ -203,7 +215,7 @@ def _zero_ticks(clock: Clock, head: Rows, gap_seconds: float, final: bool) -> fl
     jumps = partial(clock.jumps, gap_seconds)
     if not final and len(ticks) <= 2 * most and jumps(np.diff(seconds)).any():
         raise UndecidedError
-    first = strays.leading(seconds, jumps, most)
+    first = np.argmin([*strays.before_signal(seconds, jumps, clock.rate_hz), False])
     # A stopwatch that starts at zero, and is slow to get going, has the right zero already.
     is_stopwatch = 0 <= ticks[0] / clock.ticks_per_second < 0.5 and 0 < seconds[first] < 5
     return float(ticks[0 if is_stopwatch else first])
@@ -217,7 +229,7 @@ def calendar_from(
         zoned = reader.offsets and _with_offset(first_s, reader.offsets, options)
         return zoned or _wall(first_s, reader, options)
     if (wall_s := clock.since_1970(first_s)) != first_s:
-        return _wall(wall_s, reader, options)
+        return _wall(wall_s, reader, options) if wall_s > 30 * DAY_S else None
     return _unix(first_s, reader, options)
 
 

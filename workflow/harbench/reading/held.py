@@ -12,7 +12,8 @@ from harbench.reading.text import Warn
 BLOCK_READINGS = 16
 """A reading is a run of equal rows. This many are judged together."""
 SURE_BLOCKS = 6
-"""So many blocks in a row with held values are reported at once, since a stream may never end."""
+"""So many blocks in a row with held values are reported at once, since a stream may never end.
+A block whose readings fill four rows or more counts as three."""
 LONGEST_HOLD_S = 2.5
 LEAST_ROWS = 1.7
 """Per reading, on average. Below this, little of the signal is missing."""
@@ -115,9 +116,9 @@ def _judge(block: Array, states: Array) -> None:
     if even < 0.85 * BLOCK_READINGS and leaping < 0.6 * BLOCK_READINGS:
         state.streak = 0
         return
-    state.streak, state.held_blocks = state.streak + 1, state.held_blocks + 1
+    state.streak, state.held_blocks = state.streak + (3 if mean >= 4 else 1), state.held_blocks + 1
     state.held_rows, state.held_s = state.held_rows + rows, state.held_s + lasting_s
     if BLOCK_READINGS / lasting_s < 0.95 * MIN_RATE_HZ:
         state.slow_rows += rows
-    if state.streak == SURE_BLOCKS and not state.sure_readings:
+    if state.streak >= SURE_BLOCKS and not state.sure_readings:
         state.sure_readings, state.sure_s = state.held_blocks * BLOCK_READINGS, state.held_s

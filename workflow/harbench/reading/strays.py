@@ -22,12 +22,23 @@ def most_rows(rate_hz: float) -> int:
     return max(5, int(SHORT_SECONDS * rate_hz))
 
 
-def leading(seconds: Array, jumps: Jumps, most: int) -> int:
-    """Return how many rows, up to `most`, come before the first run of more than `most` rows."""
+def before_signal(seconds: Array, jumps: Jumps, rate_hz: float) -> Array:
+    """Return a mask of the strays among the few rows that come before the first long run.
+
+    It is empty if the rows start with a long run, or none starts soon.
+    """
+    most = most_rows(rate_hz)
     seconds = seconds[: 2 * most + 1]
     starts = np.append(0, np.flatnonzero(jumps(np.diff(seconds))) + 1)
     long = starts[np.diff(starts, append=len(seconds)) > most]
-    return int(long[0]) if len(long) else 0
+    if not len(long):
+        return np.zeros(0, bool)
+    return _astray(seconds[long[0]] - seconds[: long[0]][::-1], jumps, rate_hz)[::-1]
+
+
+def _astray(distances_s: Array, jumps: Jumps, rate_hz: float) -> Array:
+    """Return which rows beyond a jump, nearest first, are out of step with the signal."""
+    return jumps(distances_s - np.arange(len(distances_s)) / rate_hz)
 
 
 class Strays:
@@ -58,7 +69,8 @@ class Strays:
         runs = np.diff(starts, prepend=-self._run)
         # Where short runs follow one another, the sensor samples now and then.
         doubtful = starts[(runs > most) | ((starts == 0) & np.isnan(self._previous_s))]
-        stop, strays = len(rows), []
+        stop = len(rows)
+        strays: list[int] = []
         for start in doubtful.tolist():
             before_s = seconds[start - 1] if start else self._previous_s
             ahead = seconds[start : start + 2 * most + 1]
@@ -68,7 +80,7 @@ class Strays:
             if len(ahead) <= 2 * most and not final:
                 stop, self._held = start, rows[start:]
                 break
-            strays += range(start, start + self._count(before_s, ahead))
+            strays.extend(start + np.flatnonzero(self._find(before_s, ahead)))
         if stop:
             passed = starts[starts < stop]
             self._run = stop - int(passed[-1]) if len(passed) else self._run + stop
@@ -88,21 +100,26 @@ class Strays:
             )
         return rows
 
-    def _count(self, before_s: float, ahead: Array) -> int:
-        """Return how many of the rows that follow a jump, or open the file, are strays."""
-        count = leading(ahead, self.jumps, self._most)
-        if np.isnan(before_s):
-            if count:
-                self._report(count, _off("first", count, ahead[count - 1] - ahead[count]))
-            return count
-        if len(ahead) <= self._most:
-            self._report(len(ahead), _off("last", len(ahead), ahead[0] - before_s))
-            return len(ahead)
-        if (np.diff([before_s, *ahead[: count + 1]]) >= 0).all():
+    def _find(self, before_s: float, ahead: Array) -> Array:
+        """Return a mask of the strays among the rows that follow a jump, or open the file."""
+        if len(ahead) <= self._most and not np.isnan(before_s):
+            strays = _astray(ahead - before_s, self.jumps, self.rate_hz)
+            end, distance_s = "last", ahead[0] - before_s
+        elif not len(strays := before_signal(ahead, self.jumps, self.rate_hz)):
+            return strays
+        elif np.isnan(before_s):
+            end, distance_s = "first", ahead[len(strays) - 1] - ahead[len(strays)]
+        elif (np.diff([before_s, *ahead[: len(strays) + 1]]) >= 0).all():
             # They are in order, and may be all that arrived between two gaps.
-            return 0
-        self._inner += count
-        return count
+            return strays[:0]
+        else:
+            end, distance_s = "", 0.0
+            strays &= _astray(ahead[: len(strays)] - before_s, self.jumps, self.rate_hz)
+        if end and strays.all():
+            self._report(len(strays), _off(end, len(strays), distance_s))
+        else:
+            self._inner += int(strays.sum())
+        return strays
 
     def _report(self, count: int, text: str) -> None:
         seconds = count / self.rate_hz
