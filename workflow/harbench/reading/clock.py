@@ -192,7 +192,7 @@ def settle(
 def _without_copies(head: Rows) -> Rows:
     """Return each row once, if the rows that share a time are copies and no further samples."""
     same_time = (np.diff(head.time) == 0) & (np.diff(head.subject) == 0)
-    changed = np.diff(head.values, axis=0).any(axis=1)
+    changed = np.asarray(np.diff(head.values, axis=0).any(axis=1))
     if not changed.any() or changed[same_time].any() or same_time.mean() > 0.85:
         return head
     return head[np.append(True, ~same_time)]

@@ -63,7 +63,8 @@ class Repeats:
         self._last_key = keys[-1:].copy()
         if again.any() and not self.shared_stamps:
             self.dropped += int(again.sum())
-            rows, times, keys, value_keys = (a[~again] for a in (rows, times, keys, value_keys))
+            rows = rows[~again]
+            times, keys, value_keys = times[~again], keys[~again], value_keys[~again]
         memory, before = self.memory, int(self._state["held"][0])
         lags = _recall(keys, times, memory.sampled, memory.latest, memory.sample, self._state)
         dropped = np.zeros(before + len(rows), bool)
