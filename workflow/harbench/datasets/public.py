@@ -42,13 +42,16 @@ class Reading:
 class _NewCopies(CopyFinder):
     """Lists the copies that the description does not know of, and keeps all in `found`."""
 
-    def __init__(self, about: Description) -> None:
+    def __init__(self, about: Description, account: Account) -> None:
         super().__init__()
+        self.place_names = account.place_names
         self.known_subjects = set(map(plain, about.overlapping))
         self.found: list[Copy] = []
 
     def copies(self) -> list[Copy]:
         self.found = super().copies()
+        for copy in self.found:
+            self.place_names |= {copy.first.name, copy.second.name}
         return [
             copy
             for copy in self.found
@@ -66,7 +69,7 @@ def examine(about: Description, path: Path | None, accept_incomplete: bool = Fal
     packaged = about.oddity == "seglearn"
     path = path or oddities.watch_file()
     account = Account()
-    account.copy_finder = finder = _NewCopies(about)
+    account.copy_finder = finder = _NewCopies(about, account)
     losses = Losses(account)
     try:
         found = _packaged(about, path, account) if packaged else gather(about, path, losses)

@@ -92,6 +92,6 @@ def _values(table: Table, sensor: dict[str, Any], missing: bool) -> Array:
     )
     with np.errstate(over="ignore"):
         scaled = np.asarray((values - sensor.get("offset", 0)) * scale, np.float32)
-    if len(huge := np.flatnonzero(np.isinf(scaled).any(axis=1))):
-        raise ValueError(f"data row {huge[0] + 1} has a number that no sensor gives")
+    if len(huge := np.flatnonzero(np.isinf(scaled))):
+        raise ValueError(f"data row {huge[0] // 3 + 1} has a number that no sensor gives")
     return scaled

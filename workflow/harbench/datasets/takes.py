@@ -95,7 +95,7 @@ class _Signal:
         self.on_arrival = (self.about.time or {}).get("stamped") == "on arrival"
         self.span_rows = cutter.table.rows_of(take.fields)
         self.first_s = next((stream.times_s[0] for stream in sensors if len(stream)), 0.0)
-        self.as_written = sensors[0].values
+        self.as_written = sensors[0]
         self.lost: dict[Reason, Amount] = defaultdict(Amount)
         self.used = Amount()
 
@@ -142,7 +142,7 @@ class _Signal:
     def _on_grid(self) -> list[Stream]:
         """Return the pieces that every sensor covers, resampled."""
         first, *others = (_Cleaned(stream, self.on_arrival) for stream in self.sensors)
-        self.as_written = first.rows.values
+        self.as_written = first.rows
         step_s = self._row_seconds(first.rows)
         stretches = [sensor.stretches for sensor in (first, *others)]
         if others and np.array_equal(first.rows.times_s, others[0].rows.times_s):
@@ -194,6 +194,8 @@ class _Signal:
         ]
 
     def _row_seconds(self, stream: Stream) -> float:
+        if not self.about.time:
+            return 1 / self.about.rate_hz
         return stamped.row_seconds(stream.times_s, self.on_arrival, self.about.rate_hz)
 
     def _lose(self, reason: Reason, rows: Stream, row_seconds: float) -> None:
@@ -223,12 +225,11 @@ class _Signal:
             for file in self.files:
                 account.receive(file)
                 account.use(file)
-            rate_hz = 1 / self._row_seconds(self.sensors[0])
-            account.copy_finder.add(subject, self.name, self.as_written, rate_hz)
+            rate_hz = 1 / self._row_seconds(self.as_written)
+            account.copy_finder.add(subject, self.name, self.as_written.values, rate_hz)
         place = self.files[0]
         if self.about.one_activity_each and self.name != self.take.name:
             place += f" ({self.name.rpartition('/')[2]})"
-        account.place_names |= {self.name, place}
         amounts = [self.used, *self.lost.values()]
         seconds = sum(amount.seconds for amount in amounts)
         labelled_seconds = sum(amount.labelled_seconds for amount in amounts)
@@ -248,7 +249,7 @@ class _Cleaned:
     """One sensor's stamped rows, sorted into those that can be used and those that cannot."""
 
     def __init__(self, stream: Stream, on_arrival: bool) -> None:
-        self.missing, stream = _split(stream, np.isnan(stream.values).any(axis=1))
+        self.missing, stream = _split(stream, np.isnan(stream.values.sum(axis=1)))
         self.rounded, stream = _split(stream, stamped.rounded_rows(stream.times_s))
         self.repeated, self.rows = _split(stream, stamped.repeated_rows(stream, on_arrival))
         self.stretches, self.short = stamped.stretches(self.rows, on_arrival)
