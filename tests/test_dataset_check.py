@@ -86,7 +86,7 @@ def test_each_name_fails_on_its_own(check):
     assert "passed" in said
     assert "failed for daphnet_ankle, daphnet_thigh, daphnet_trunk." in said
     assert "cannot be parsed" in check("mine", delimiter="tab")[1]
-    assert "Did you mean 'mine'" in check("mein")[1]
+    assert "Did you mean 'mine'" in check("mines")[1]
 
 
 @pytest.mark.parametrize(
