@@ -76,7 +76,7 @@ def _under_sensors(above: list[str], names: list[str]) -> list[str]:
     over_x = [above[at] for at, name in enumerate(names) if name.casefold() == "x"]
     if not any(sensor_of(text.words(each)[0]) for each in over_x):
         return names
-    spread = list(itertools.accumulate(above, lambda before, name: name or before))
+    spread: list[str] = list(itertools.accumulate(above, lambda before, name: name or before))
     return [f"{sensor} {name}".strip() for sensor, name in zip(spread, names, strict=True)]
 
 

@@ -124,8 +124,8 @@ def _statements(above: str) -> Iterator[tuple[str, str, str]]:
         mark = max(";,\t", key=upper.count)
         if len(names := upper.split(mark)) == len(cells := lower.split(mark)):
             for name, cell in zip(names, map(str.strip, cells), strict=True):
-                if match := re.fullmatch(_NUMBER + _UNIT, cell, re.IGNORECASE):
-                    yield name, match[1], match[2] or ""
+                if below := re.fullmatch(_NUMBER + _UNIT, cell, re.IGNORECASE):
+                    yield name, below[1], below[2] or ""
 
 
 def _unit(candidates: list[str]) -> str | None:
