@@ -41,12 +41,11 @@ class Watcher:
 
     def __init__(self, folder: Path, job: str) -> None:
         self._began_ns = time.time_ns()
-        self._working = Path.cwd()
-        self._homes = {self._working: Path(), folder.resolve(): folder}
+        self._working, self._method_folder = Path.cwd(), folder.resolve()
+        self._homes = {self._working: Path(), self._method_folder: folder}
         system = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
-        self._not_theirs = [
-            Path(each).resolve() for each in (*system, layout.RESULTS, layout.LOGS, layout.PACKAGE)
-        ]
+        ours = [layout.RESULTS, layout.LOGS, layout.PACKAGE]
+        self._not_theirs = [each.resolve() for each in [*map(Path, system), *ours]]
         self._is_theirs = cache(self._resolves_to_theirs)
         self._environment = dict(os.environ)
         self._state = threading.local()
@@ -73,8 +72,8 @@ class Watcher:
                 if original in functions:
                     functions.add(wrapper)
         kind: Any = type(os.environ)
-        get, iterate = kind.__getitem__, kind.__iter__
-        get, iterate = _Announced(get, self._on_variable), _Announced(iterate, self._on_copy)
+        get = _Announced(kind.__getitem__, self._on_variable)
+        iterate = _Announced(kind.__iter__, self._on_copy)
         kind.__getitem__ = lambda environment, name: get(environment, name)
         kind.__iter__ = lambda environment: iterate(environment)
 
@@ -242,7 +241,7 @@ class Watcher:
             if not self._caller(_IMPORTERS)[1]:
                 return
             stem, elsewhere = name.rpartition(".")[2], self._imports.setdefault(name, [])
-            for folder in [*sys.path, *list(self._homes)[-1:]] if path is None else path:
+            for folder in [*sys.path, str(self._method_folder)] if path is None else path:
                 if not Path(folder).is_dir() or Path(folder) == layout.PACKAGE.parent:
                     continue
                 for ending in (f"{stem}.py", stem, f"{stem}/__init__.py"):
