@@ -76,7 +76,9 @@ def _under_sensors(above: list[str], names: list[str]) -> list[str]:
     over_x = [above[at] for at, name in enumerate(names) if name.casefold() == "x"]
     if not any(sensor_of(text.words(each)[0]) for each in over_x):
         return names
-    spread: list[str] = list(itertools.accumulate(above, lambda before, name: name or before))
+    spread = above[:1]
+    for name in above[1:]:
+        spread.append(name or spread[-1])
     return [f"{sensor} {name}".strip() for sensor, name in zip(spread, names, strict=True)]
 
 
