@@ -4,6 +4,7 @@ import io
 import itertools
 import json
 import sys
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from harbench.reading.pieces import Piece
 from harbench.reading.signal import read_signal
 from harbench.reading.stream import stream_signal
 from harbench.reading.time_range import TimeRange
-from harbench.recogniser import model_file, training
+from harbench.recogniser import model_file, offline, training
 from harbench.recogniser.offline import recognise
 
 pytestmark = pytest.mark.xdist_group("parts")
@@ -156,6 +157,23 @@ def test_predictions_keep_the_times_of_the_whole_file(model, path, monkeypatch, 
         assert (rows.start.min(), rows.end.max()) == (60, 200)
         assert rows.start_time[0] == "2024-03-14T13:06:00.000+00:00"
     assert pd.read_csv("a_activity/totals.csv").seconds.sum() == pytest.approx(80, abs=0.01)
+
+
+def test_predict_frees_the_signal_before_it_smooths(model, path, monkeypatch):
+    classify, held = type(model).classify, []
+
+    def remembering(self, signal, starts):
+        held.append(weakref.ref(signal.base))
+        return classify(self, signal, starts)
+
+    def smoothed(*_):
+        assert [each() is None for each in held] == [True, True]
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(type(model), "classify", remembering)
+    monkeypatch.setattr(offline, "_smoothed", smoothed)
+    monkeypatch.setattr(model_file, "load", lambda *_: model)
+    assert main(["predict", "model", str(path)]) == 130
 
 
 def test_a_missing_gyroscope_is_zeros_and_the_signal_is_not_copied_for_it(model, monkeypatch):

@@ -87,10 +87,11 @@ def _recognised(
     model.admit(signal, str(path), warn)
     if signal.backward_jumps:
         warn(f"{path}: its clock jumps back {signal.backward_jumps:,} times, so bouts may overlap.")
+    # The pieces are taken out of the signal, so that their memory is freed once they are used.
+    signal.pieces.reverse()
+    pieces = (signal.pieces.pop() for _ in range(len(signal.pieces)))
     with damage_named(f"{args.model} failed on this signal, so perhaps "):
-        stretches = recognise(
-            model, signal.pieces, lambda said: warn(f"{path}: {said}"), args.always_worn
-        )
+        stretches = recognise(model, pieces, lambda said: warn(f"{path}: {said}"), args.always_worn)
     return Timeline.of(stretches, model.task.classes, signal.clock.calendar)
 
 

@@ -1,7 +1,7 @@
 """Recognising a whole file."""
 
 from collections.abc import Iterable
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -10,11 +10,21 @@ from harbench.datasets.everyday import with_zero_gyroscope
 from harbench.reading.pieces import Piece
 from harbench.recogniser.familiarity import Alarm
 from harbench.recogniser.labels import Labels
-from harbench.recogniser.model import Model, Warn
+from harbench.recogniser.model import Classified, Model, Warn
 from harbench.recogniser.wear import Wear, forward_runs
 from harbench.signals.windows import sliding_starts, territories
 
 GUESSED_SHARE = 0.2
+
+
+class _Stretch(NamedTuple):
+    """A stretch of so many `samples`, with its classified windows and their `starts`."""
+
+    start_s: float
+    samples: int
+    starts: Array
+    found: Classified
+    wear: Wear
 
 
 def recognise(
@@ -22,16 +32,10 @@ def recognise(
 ) -> list[Labels]:
     """One result per continuous stretch. Neither a window nor the smoother crosses a gap."""
     alarm, results, guessed_s = Alarm(warn), [], 0.0
-    for run in forward_runs(pieces, model.task.rate_hz):
-        stretches: list[list[Piece]] = []
-        wear = Wear(model.task.rate_hz)
-        for piece in run if always_worn else wear.watching(run):
-            if piece.opens:
-                stretches.append([])
-            stretches[-1].append(piece)
-        for labels, guessed in (_of_stretch(model, stretch) for stretch in stretches):
-            results.append(cut := labels.without(wear.off))
-            guessed_s += float(cut.worn_s[guessed[labels.rows_at(cut.start_s)]].sum())
+    for stretch in _classified(model, pieces, always_worn):
+        labels, guessed = _smoothed(model, stretch)
+        results.append(cut := labels.without(stretch.wear.off))
+        guessed_s += float(cut.worn_s[guessed[labels.rows_at(cut.start_s)]].sum())
     for labels in results:
         alarm.count(labels.worn_s, labels.strange)
     alarm.judge(final=True)
@@ -57,17 +61,32 @@ class _ZeroGyroscope:
         return with_zero_gyroscope(self.acceleration[rows])
 
 
-def _of_stretch(model: Model, stretch: list[Piece]) -> tuple[Labels, Array]:
-    """With a mask of the windows whose posture had nothing to be measured from."""
-    samples = np.vstack([p.samples for p in stretch]) if len(stretch) > 1 else stretch[0].samples
-    starts = sliding_starts(len(samples), model.length, model.hop)
-    lacks_gyroscope = model.task.has_gyroscope and samples.shape[1] == 3
-    found = model.classify(
-        cast(Array, _ZeroGyroscope(samples)) if lacks_gyroscope else samples, starts
-    )
+def _classified(model: Model, pieces: Iterable[Piece], always_worn: bool) -> list[_Stretch]:
+    """Classify every window. The samples can then be freed, before smoothing takes its memory."""
+    classified = []
+    for run in forward_runs(pieces, model.task.rate_hz):
+        stretches: list[list[Piece]] = []
+        wear = Wear(model.task.rate_hz)
+        for piece in run if always_worn else wear.watching(run):
+            if piece.opens:
+                stretches.append([])
+            stretches[-1].append(piece)
+        for own in stretches:
+            samples = np.vstack([p.samples for p in own]) if len(own) > 1 else own[0].samples
+            if model.task.has_gyroscope and samples.shape[1] == 3:
+                samples = cast(Array, _ZeroGyroscope(samples))
+            starts = sliding_starts(len(samples), model.length, model.hop)
+            found = model.classify(samples, starts)
+            classified.append(_Stretch(own[0].start_s, len(samples), starts, found, wear))
+    return classified
+
+
+def _smoothed(model: Model, stretch: _Stretch) -> tuple[Labels, Array]:
+    """Return the labels, and a mask of the windows whose posture had no walking to go by."""
+    found, starts, count = stretch.found, stretch.starts, stretch.samples
     labels = model.trained.smooth(found.predicted, found.probabilities)
-    ranges = territories(starts, np.minimum(starts + model.length, len(samples)), len(samples))
-    start_s, end_s = (stretch[0].start_s + at / model.task.rate_hz for at in ranges)
+    ranges = territories(starts, np.minimum(starts + model.length, count), count)
+    start_s, end_s = (stretch.start_s + at / model.task.rate_hz for at in ranges)
     sure, is_still = (
         found.support[np.arange(len(labels)), labels],
         np.array([kind == "static" for kind in model.task.kinds]),
