@@ -233,13 +233,9 @@ def test_descriptive_text_and_comments_change_the_report_alone(study):
     assert all(each in page for each in text.values())
 
 
-def test_a_replaced_zip_in_the_mirror_retrains(study):
-    arguments = ("results/predictions/gait/loso/talha.parquet", "--config", "tasks=[gait]")
-    study.run(*arguments)
-    # A copied folder has dates in any order.
-    (study / MIRRORED).touch()
+def test_a_replaced_zip_in_the_mirror_is_read_beside_other_results_that_are_current(study):
     study.mirror(1)
-    assert "Train and test talha on gait under loso" in jobs_in(study.run("-n", *arguments))
+    assert jobs_in(study.run("--dry-run", SCORES, MIRRORED)) == ["Download gait", "Read gait"]
 
 
 def test_moving_copying_touching_and_patience_cost_nothing(study):

@@ -125,7 +125,11 @@ class Wiring:
     def _inputs(self, step: Step) -> list[Any]:
         """Contents decide, so a date that is out of order, as after a copy, must not."""
         settings, files = self.workflow.dag_settings, list(map(str, step.inputs))
-        sources = [ancient(str(file)) for file in (*step.parsed, *step.sources)]
+        # Snakemake skips even a forced job if all that it takes from a running job is ancient.
+        sources = [
+            str(file) if file in step.refetched else ancient(str(file))
+            for file in (*step.parsed, *step.sources)
+        ]
         if self._mode() == "job" or not step.outputs:
             return [*files, *sources]
         if not self._is_current(step):
