@@ -11,7 +11,7 @@ import pandas as pd
 
 from harbench.datasets.loading import load
 from harbench.datasets.tasks import TaskData
-from harbench.errors import unknown
+from harbench.errors import naming_method, unknown
 from harbench.evaluation import folds
 from harbench.evaluation.coverage import unscored
 from harbench.evaluation.protocols import PROTOCOLS
@@ -86,9 +86,10 @@ def evaluate(
         smoother = build.settings.get("smoother", "none")
         predictions = bring(data, protocol, files_of(build.predictions), smoother, seed)[0]
     else:
-        built = build(data.task)
-        features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut, seed)
-        predictions = folds.evaluate(features, build, protocol, seed)
+        with naming_method("" if name in ("method", "<lambda>") else name):
+            built = build(data.task)
+            features = extract(data, built.window, built.bank, PROTOCOLS[protocol].cut, seed)
+            predictions = folds.evaluate(features, build, protocol, seed)
     run = {"task": data.task.name, "protocol": protocol, "method": name}
     caveats = [data.dataset.card.caveat]
     if PROTOCOLS[protocol].items == "windows":

@@ -11,7 +11,7 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.datasets.kinds import span_traits
 from harbench.datasets.tasks import Task, TaskData
-from harbench.errors import HarbenchError
+from harbench.errors import HarbenchError, MethodError
 from harbench.features import matrix
 from harbench.features.bank import Bank, Stretch, compute
 from harbench.features.matrix import Matrix, View
@@ -154,7 +154,14 @@ def extract(
         return names, matrix.collect(values, rows, len(names), precision)
 
     names, X = described(bank, np.float32)
-    second_view = bank.augmented() if augment else None
+    augmented: Matrix = X[:0]
+    if augment and (second_view := bank.augmented()):
+        second_names, augmented = described(second_view, np.float16)
+        if second_names != names:
+            raise MethodError(
+                f"{type(bank).__name__}.augmented returned a bank with other features than its "
+                "own. Both must give the same features, in the same order."
+            )
     return FeatureSet(
         task=task,
         fingerprint=data.dataset.fingerprint,
@@ -164,7 +171,7 @@ def extract(
         test_subjects=list(data.dataset.test_subjects),
         hop_seconds=hop / task.rate_hz,
         X=X,
-        augmented=described(second_view, np.float16)[1] if second_view else X[:0],
+        augmented=augmented,
         subject=np.repeat([subjects.index(each.subject) for each in recordings], counts),
         recording=recording,
         start=np.concatenate(starts),

@@ -56,8 +56,8 @@ class RowWatcher:
         if self.fill_labels:
             codes = codes[np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), 0))]
         self._last_label[subject] = int(codes[-1])
-        self._labelled_rows += np.count_nonzero(codes[1:])
-        self._label_runs += np.count_nonzero((codes[1:] != codes[:-1]) & (codes[1:] > 0))
+        self._labelled_rows += int(np.count_nonzero(codes[1:]))
+        self._label_runs += int(np.count_nonzero((codes[1:] != codes[:-1]) & (codes[1:] > 0)))
         return codes[1:]
 
     def sparse_labels_warning(self) -> Notice | None:

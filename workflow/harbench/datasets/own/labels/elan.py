@@ -54,11 +54,11 @@ def _heading(group: str, name: str) -> str:
     return f"{group} timecode" if name == "timecode" else f"{group} - {name}"
 
 
-def _format_of(cells: set[str]) -> str | None:
+def _format_of(cells: set[str]) -> str:
     fitting = (
         name for name, form in _FORMATS.items() if all(re.fullmatch(form, cell) for cell in cells)
     )
-    return next(fitting, None)
+    return next(fitting, "")
 
 
 def _seconds(cell: str) -> float:

@@ -71,7 +71,7 @@ def _data(task: Mapping[str, Any]) -> dict[str, Any]:
 
 def _regions(task: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str, Mapping[str, Any]]]:
     """Yield who made each region and with which control, its kind, and the region itself."""
-    found = []
+    found: list[tuple[Any, Any, Any]] = []
     for annotation in _as_list(task.get("annotations") or task.get("completions")):
         who = annotation.get("completed_by")
         who = who.get("email", who.get("id")) if isinstance(who, Mapping) else who
