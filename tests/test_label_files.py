@@ -170,6 +170,12 @@ def test_a_dated_span_passes_midnight_and_a_diary_serves_each_day(folder):
     assert not any("outside" in warning for warning in dataset.warnings)
 
 
+def test_a_date_as_a_spreadsheets_day_number_and_spaces_after_commas(folder):
+    rows = ["Date, Start time, End time, Behavior, Behavior note"]
+    rows += [f"45365, 10:00:{start:02}, 10:00:{end:02}, {name}, -" for start, end, name in TRUTH]
+    assert spans_of(folder.labelled("\n".join(rows), clock="dates"))[0] == TRUTH
+
+
 def test_a_heading_that_says_utc_overrules_the_studys_zone(folder):
     labels = two_rows("start (UTC),end (UTC)", *(f"2024-03-14 09:00:{s:02}" for s in (0, 8, 16)))
     assert spans_of(folder.labelled(labels, clock="dates", timezone="Europe/Paris"))[0] == TRUTH

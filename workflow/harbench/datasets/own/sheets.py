@@ -89,6 +89,7 @@ def find_header(
 ) -> tuple[list[str], list[NumberedRow] | None]:
     """Return the header and the rows below it, under whichever delimiter gives the most keys.
 
+    Spaces part the cells only if nothing else does, since headings have spaces in them too.
     If no row has enough keys, return the row that comes nearest, and None.
     """
     headers = []
@@ -98,7 +99,7 @@ def find_header(
             keys = keys_in(row)
             nearest = max(nearest, (len(keys), mark != " ", row), key=lambda each: each[:2])
             if is_enough(keys):
-                headers.append((len(keys), mark != " ", -at, mark))
+                headers.append((mark != " ", len(keys), -at, mark))
     if not headers:
         return nearest[2], None
     *_, above, mark = max(headers, key=lambda header: header[:3])

@@ -16,6 +16,7 @@ from harbench.errors import HarbenchError
 from harbench.reading import stamps, values
 from harbench.reading.options import ReadOptions, setting, ticks_per_second
 
+SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30")
 SET_THE_UNIT = "Set `label_unit` to s, ms, min, samples or frames, or write it as in 'start (ms)'."
 
 
@@ -82,6 +83,8 @@ class Cells:
         cell = self.table.cell(place, role)
         date = re.sub(r"[T ]\d\d?:\d\d.*", "", cell)
         date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", date)
+        if re.fullmatch(r"[3-5]\d{4}", date):
+            date = str(SPREADSHEET_DAY_ZERO + np.timedelta64(int(date), "D"))
         if not stamps.is_date(date):
             found = f"'{cell}' is no date" if cell else "there is no date"
             raise HarbenchError(
