@@ -135,6 +135,14 @@ def test_a_part_of_a_file_past_the_limit_is_read(tmp_path, monkeypatch):
     assert (signal.extent_s, signal.warnings) == (pytest.approx((60, 100)), [])
 
 
+def test_a_part_of_a_table_past_the_limits_is_read(path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_SAMPLES", 1000)
+    monkeypatch.setattr("harbench.reading.opening.MAX_FILE_BYTES", 1000)
+    with pytest.raises(HarbenchError, match="--start and --end"):
+        read_signal(path, part())
+    assert read_signal(path, part("10", "20")).samples == 200
+
+
 def test_a_stream_gives_the_same_part_and_stops_at_its_end(path):
     lines = path.read_bytes().splitlines(keepends=True)
     pipe = Pipe(itertools.chain(lines[:1300], iter(pytest.fail, None)))

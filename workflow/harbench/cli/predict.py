@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from harbench.cli import reading
-from harbench.errors import HarbenchError
+from harbench.errors import HarbenchError, naming_method
 from harbench.reading import folders
 
 if TYPE_CHECKING:
@@ -60,7 +60,8 @@ def run(args: argparse.Namespace) -> None:
     reading.options(args)
     model = model_file.load(args.model, args.code)
     log.info("%s", model.describe())
-    (_stream if args.stream else _many if many else _one)(model, args)
+    with naming_method(model.about["method"]):
+        (_stream if args.stream else _many if many else _one)(model, args)
 
 
 def _warn(message: str) -> None:

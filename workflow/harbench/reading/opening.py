@@ -152,10 +152,11 @@ def _open(
         )
     opener: Opener = _opener(path)
     start, size = _start(opener), path.stat().st_size
-    if size > MAX_FILE_BYTES:
+    if size > MAX_FILE_BYTES and not options.time_range:
         raise HarbenchError(
             f"{place}: {size / 1e9:.0f} GB is above the limit of {MAX_FILE_BYTES / 1e9:.0f} GB. "
-            "Use a part of the data."
+            "Use less data. `harbench predict` and `harbench inspect` read a part with --start "
+            "and --end."
         )
     if start.startswith(GZIP):
         opener, size = cast(Opener, partial(gzip.open, path)), 0
@@ -167,7 +168,7 @@ def _open(
     if start.startswith(geneactiv.MAGIC):
         return geneactiv.read(path, place, options, warn)
     if start.startswith(parquet.MAGIC):
-        check_size((found := parquet.read(path, place)).expected_rows, place)
+        check_size((found := parquet.read(path, place)).expected_rows, place, options)
         return replace(found, file_name=name)
     if start.startswith(array_files.MAGICS):
         return ArrayTables(array_files.load(path, start, place), place, options, warn)
@@ -236,5 +237,5 @@ def _table(
         start = _start(opener)
     found.file_name = name
     found.expected_rows = size * sum(map(bool, start.splitlines())) / len(start)
-    check_size(found.expected_rows, place)
+    check_size(found.expected_rows, place, options)
     return found

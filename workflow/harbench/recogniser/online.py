@@ -17,8 +17,7 @@ from harbench.smoothing.base import Step
 
 
 def _decoder(model: Model) -> Step:
-    smoother = model.trained.smoother
-    step = smoother.stream() if smoother else lambda predicted, probabilities, last: predicted
+    step = model.trained.stream()
     if step is None or not model.bank.causal:
         raise HarbenchError(
             f"{model.about['method']} needs the signal after a window, so it cannot stream. "
