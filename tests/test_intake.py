@@ -218,6 +218,7 @@ def test_warnings_reach_the_tables_the_report_and_the_model(workspace, monkeypat
     caveats = workspace.table("leaderboard").groupby("protocol").caveat.first().to_dict()
     assert caveats == {"loso": leak, "arena": f"{leak}; subjects too short for a window (cy)"}
     assert output.rpartition("Accuracy in %")[2].count("the same samples") == 1
+    assert "neither trained on nor tested: cy" in output.rpartition("Accuracy in %")[2]
     intake = read_table(workspace / "results/tables/intake.csv").set_index("stage")
     assert intake.loc["used", ["files", "subjects", "seconds"]].tolist() == [6, 3, 49.5]
     unscored = intake.loc["not_scored", ["protocol", "subject", "subjects", "labelled_seconds"]]

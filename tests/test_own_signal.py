@@ -1,5 +1,6 @@
 """Made-up files in the layouts that devices and spreadsheets write."""
 
+import gc
 import gzip
 import itertools
 import tracemalloc
@@ -217,6 +218,10 @@ def test_a_pipe_yields_early_assumes_its_rate_aloud_and_does_not_grow():
     assert next(sent) == 2
     assert "50 Hz is assumed" in warnings[0]
     tracemalloc.start()
-    held = [tracemalloc.get_traced_memory()[0] for _ in itertools.islice(pieces, 400)]
+    held = []
+    for seconds in (100, 300):
+        assert sum(1 for _ in itertools.islice(pieces, seconds)) == seconds
+        gc.collect()
+        held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert held[-1] - held[100] < 50_000
+    assert held[1] - held[0] < 50_000

@@ -41,10 +41,12 @@ def grouped(warnings: Iterable[str], files: Iterable[str] = (), shown: int = 3) 
     Warnings are of one kind if they differ only in numbers, quoted values and the names of `files`.
     Up to `shown` of a kind are all kept. Of more, the first is kept, with a count of the others.
     """
+    if len(warnings := list(dict.fromkeys(warnings))) <= shown:
+        return warnings
     names = "|".join(map(re.escape, sorted(set(files), key=len, reverse=True))) or "(?!)"
     file_name = re.compile(rf"(?<![\w.])(?:{names})(?!\w)")
     kinds: dict[str, list[str]] = {}
-    for warning in dict.fromkeys(warnings):
+    for warning in warnings:
         kind = re.sub(r"(?<!\w)'[^']*'(?!\w)|[-+]?\d[\d.,:T+-]*", "#", file_name.sub("#", warning))
         kinds.setdefault(kind, []).append(warning)
     lines: list[str] = []

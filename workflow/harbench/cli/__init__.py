@@ -12,7 +12,7 @@ from harbench.errors import HarbenchError
 from harbench.messages import to_terminal
 
 COMMANDS = {
-    "datasets": "list the public datasets and their tasks, and which are here",
+    "datasets": "list the public datasets and which are here, or --check one",
     "init": "write a commented config and a sample sheet for your own recordings",
     "inspect": "show what is understood of a device's file",
     "train": "fit a method on all subjects of a task, and save the model",

@@ -213,12 +213,7 @@ def _fetch(source: Path | str, marker: str, transfer: Transfer) -> None:
         transfer.discard()
         shutil.copyfile(source, transfer.file)
     else:
-        try:
-            transfer.receive(source)
-        except SourceError as error:
-            if "answered 202" not in str(error):
-                raise
-            raise SourceError(f"{error} and sent no file, so it may serve browsers only") from error
+        transfer.receive(source)
     try:
         archive.check(transfer.file, marker)
     except archive.ArchiveError as error:

@@ -95,6 +95,11 @@ class Transfer:
             if have and status in (206, 416) and not continues:
                 self.discard()
                 return self.receive(url)
+            if status == 202:
+                raise SourceError(
+                    f"the server answered 202 {response.reason} and sent no file, so it may serve "
+                    "browsers only"
+                )
             if status != 200 and not continues:
                 raise SourceError(
                     f"the server answered {status} {response.reason}",

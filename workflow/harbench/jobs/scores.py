@@ -22,7 +22,7 @@ def run(study: Study) -> None:
     }
     for name, table in tables.items():
         write_table(noted(table, study), name)
-    write_table(intake_table(study), "intake", decimals=1)
+    write_table(noted(intake_table(study), study), "intake", decimals=1)
     log = logging.getLogger("harbench")
     for warning in protocol_warnings(study):
         log.warning("WARNING: %s", warning)

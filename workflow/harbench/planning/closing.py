@@ -37,7 +37,8 @@ class Closing:
         except (HarbenchError, OSError) as error:
             missing, errors = [], [*errors, f"error: {error}"]
         partial = [f"PARTIAL: the report lacks {', '.join(missing)}."] if missing else []
-        advice = "Finished work is kept: mend the cause, and run the same command again."
+        remedy = "mend the cause, and run" if errors else "run"
+        advice = f"Finished work is kept: {remedy} the same command again."
         self.lines = [*self._outcome(), *partial, *errors, advice]
 
     def _is_fresh(self, path: Path) -> bool:
@@ -66,7 +67,12 @@ class Closing:
 
         files = map(layout.dataset, self.plan.tasks)
         said = (each for file in files if file.exists() for each in store.load(file).warnings)
-        return [f"WARNING: {each}" for each in dict.fromkeys(said)]
+        # What a protocol cannot score is known only to the job that scores.
+        log, table = layout.LOGS / "scores.log", layout.table("leaderboard")[0]
+        made_the_table = log.exists() and log.stat().st_mtime >= table.stat().st_mtime
+        lines = log.read_text("utf-8", "replace").splitlines() if made_the_table else []
+        of_protocols = [line for line in lines if line.startswith("WARNING: ")]
+        return [*(f"WARNING: {each}" for each in dict.fromkeys(said)), *of_protocols]
 
     def _said(self, mark: str) -> list[str]:
         """The last word of each of this run's jobs whose log has one."""

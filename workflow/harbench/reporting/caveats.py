@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from harbench.evaluation.coverage import Unscored, unscored
-from harbench.evaluation.protocols import PROTOCOLS
 from harbench.layout import Run
 from harbench.notices import Notice
 from harbench.reporting.study import Study
@@ -13,18 +11,9 @@ from harbench.reporting.study import Study
 COLUMN = "caveat"
 
 
-def unscored_by_run(study: Study) -> dict[Run, Unscored]:
-    """Return what each run cannot score. Under `loso` every labelled sample is scored."""
-    return {
-        run: unscored(study.predictions(run), study.data(run.task))
-        for run in study.runs
-        if PROTOCOLS[run.protocol].items == "windows"
-    }
-
-
 def warnings_by_run(study: Study) -> dict[Run, list[Notice]]:
     """Return the warnings of the runs that lose whole subjects or classes."""
-    found = {run: each.warnings(*run[:2]) for run, each in unscored_by_run(study).items()}
+    found = {run: each.warnings(*run[:2]) for run, each in study.unscored.items()}
     return {run: warnings for run, warnings in found.items() if warnings}
 
 

@@ -9,7 +9,6 @@ from harbench.datasets.dataset import Dataset
 from harbench.datasets.intake import IntakeRow, used_row
 from harbench.evaluation.coverage import Unscored
 from harbench.notices import some_of
-from harbench.reporting.caveats import unscored_by_run
 from harbench.reporting.study import Study
 
 AMOUNTS = ["files", "subjects", "seconds", "labelled_seconds"]
@@ -17,12 +16,12 @@ AMOUNTS = ["files", "subjects", "seconds", "labelled_seconds"]
 
 def intake_table(study: Study) -> pd.DataFrame:
     """Return `intake.csv`: each dataset's account, then what each protocol cannot score of it."""
-    unscored = unscored_by_run(study)
     rows = []
     for task in study.tasks:
         own = [("", row) for row in _account(study.data(task).dataset)]
-        for run in (run for run in unscored if run.task == task):
-            own += [(run.protocol, row) for row in _not_scored(unscored[run])]
+        for run, unscored in study.unscored.items():
+            if run.task == task:
+                own += [(run.protocol, row) for row in _not_scored(unscored)]
         rows += [{"task": task, "protocol": name} | asdict(row) for name, row in dict.fromkeys(own)]
     return pd.DataFrame(rows)
 

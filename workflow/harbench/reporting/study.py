@@ -10,7 +10,8 @@ from harbench import layout
 from harbench.datasets import store
 from harbench.datasets.tasks import TaskData, as_task
 from harbench.evaluation import predictions
-from harbench.evaluation.protocols import headline
+from harbench.evaluation.coverage import Unscored, unscored
+from harbench.evaluation.protocols import PROTOCOLS, headline
 from harbench.evaluation.scores import Confusions, confusions
 from harbench.layout import Run
 from harbench.signals.joining import sequence_kind
@@ -87,3 +88,9 @@ class Study:
             data = self.data(run.task)
             self._confusions[run] = confusions(self.predictions(run), data, run.protocol)
         return self._confusions[run][smoothed]
+
+    @cached_property
+    def unscored(self) -> dict[Run, Unscored]:
+        """What each run cannot score. Under `loso` every labelled sample is scored."""
+        runs = (run for run in self.runs if PROTOCOLS[run.protocol].items == "windows")
+        return {run: unscored(self.predictions(run), self.data(run.task)) for run in runs}

@@ -13,7 +13,7 @@ import yaml
 from harbench import layout
 from harbench.datasets.own.sheets import read_sheet, spellings
 from harbench.errors import HarbenchError, unknown
-from harbench.reading.devices import gravity_beside
+from harbench.reading.devices import gravity_beside, metadata_beside
 from harbench.reading.options import ReadOptions
 from harbench.reading.text import Warn, tidy
 
@@ -47,7 +47,8 @@ def study_files(entry: Mapping[str, Any]) -> list[Path]:
     """The sheet, and every file that reading the study opens."""
     paths = [Path(entry["sheet"]).expanduser()] if entry.get("sheet") else []
     for row in listed(entry, warn=lambda _: None):
-        paths += filter(None, (row.file, row.gyroscope, row.labels, gravity_beside(row.file)))
+        beside = (gravity_beside(row.file), metadata_beside(row.file))
+        paths += filter(None, (row.file, row.gyroscope, row.labels, *beside))
     return list(dict.fromkeys(paths))
 
 
