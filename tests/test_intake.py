@@ -82,7 +82,7 @@ def test_a_subject_whose_times_a_spreadsheet_rounded_is_not_lost_silently(folder
     parts = [signal(name, 100, "ns").assign(subject=name, activity=activity) for name in "abc"]
     parts[2]["time"] = "1.71041E+18"
     folder.write("all.csv", pd.concat(parts))
-    with pytest.raises(HarbenchError, match=r"'c'.*a spreadsheet has rounded"):
+    with pytest.raises(HarbenchError, match=r"'c'.*a spreadsheet"):
         folder.read("file\nall.csv")
 
 
@@ -106,6 +106,7 @@ def test_names_that_differ_in_meaning_stay_apart():
     assert len(set(map(canonical, names))) == len(names)
     assert not look_alikes(names)
     assert look_alikes(["José", "jose", "P_1", "P1", "P2"]) == [["José", "jose"], ["P_1", "P1"]]
+    assert look_alikes(["sub-03", "3", "f4", "m4"], with_prefix=True) == [["3", "sub-03"]]
 
 
 def longest_shared_run(one, other):

@@ -57,6 +57,12 @@ def two_rows(header, start, change, end):
         ),
         ("time,activity\n0,sit\n8,walk", {}),
         ("8\twalk\n0\tsit", {}),
+        ("time,label,type\n0,sit,STATE\n3,beep,POINT\n8,walk,STATE", {}),
+        (
+            "time,label" + "".join(f"\n{n / 10},{'sit' if n < 80 else 'walk'}" for n in range(161)),
+            {},
+        ),
+        (two_rows("Anfang (ms),Ende_ms", 0, 8000, 16000), {"label_columns": "start=1,end=2"}),
         ("0\t0\tsit\n8\t8\twalk", {"label_marks": True}),
         ("time,event\n0,sit start\n8,sit end\n8,Start walk\n16,stop walk", {}),
         ("time,event,activity\n0,start,sit\n8,stop,sit\n8,start,walk\n16,stop,walk", {}),
@@ -79,7 +85,14 @@ def test_spans_land_on_the_same_samples_in_any_unit_and_layout(folder, labels, e
         ),
         (two_rows("start_beats,end_beats", 0, 8, 16), "unit 'beats'"),
         (two_rows("start (mm.ss),end (mm.ss)", 0, 0.08, 0.16), "unit 'mm.ss'"),
+        (two_rows("start (30 s epochs),end", 0, 4, 8), "unit '30 s epochs'"),
+        (two_rows("start_epoch,end_epoch", 0, 4, 8), "unit 'epoch'"),
         (two_rows("start,end", 0, 160, 320), "may count samples or frames"),
+        (two_rows("start,end", 0.0, 160.0, 320.0), "may count samples or frames"),
+        ("start_min,start_sec,end,label\n0,8,16,walk", "two columns give the start"),
+        ("ID,start,end,activity\na,0,8,sit\na,8,16,walk", "for b.csv of 'b': under 'ID'"),
+        ("video,start,end,activity\na.mp4,0,8,sit\na.mp4,8,16,walk", "for b.csv of 'b'"),
+        ('[{"id": 1, "data": {"csv": "a.csv"}, "annotations": []}]', "no annotated time spans"),
         (two_rows("start (frames),end (frames)", 0, 200, 400), "counts frames.*label_frame_rate"),
         (two_rows("start,end", "00:00:00:00", "00:00:07:20", "00:00:15:20"), "timecode.*frame"),
         ("0\t0\tsit\n8\t8\twalk", "only point events.*label_marks"),
@@ -111,6 +124,43 @@ def test_times_that_may_be_minutes_are_doubted(folder):
     ]
 
 
+@pytest.mark.parametrize(
+    ("labels", "doubt"),
+    [
+        (two_rows("start,end", "12:00", "12:30", "13:00"), "If they are hours and minutes"),
+        ("start,duration,label\n10:00:00,30,sit\n10:30:00,30,walk", "'duration' has no unit"),
+    ],
+)
+def test_hours_and_minutes_are_not_taken_for_less_without_a_word(folder, labels, doubt):
+    hour = pd.concat([signal("a", 900, "dates"), signal("a2", 60, "dates", start_s=1800)])
+    folder.write("a.csv", hour)
+    folder.write("b.csv", signal("b"))
+    folder.write("labels.csv", labels)
+    dataset = folder.read("file,subject,labels,activity\na.csv,a,labels.csv\nb.csv,b,,run")
+    assert doubt in dataset.warnings[0]
+    assert "the unit of label times is doubtful" in dataset.card.caveat
+
+
+def test_samples_are_not_counted_past_rows_that_were_skipped(folder):
+    folder.labelled(two_rows("start_sample,end_sample", 0, 160, 320))
+    broken = signal("a")
+    broken.loc[20:59, "x"] = None
+    folder.write("a.csv", broken)
+    with pytest.raises(HarbenchError, match="skipped, which would shift them"):
+        folder.read("file,subject,labels\na.csv,a,labels.csv\nb.csv,b,labels.csv")
+
+
+def test_a_night_under_its_evenings_date_and_a_diary_of_two_people(folder):
+    folder.write("a.csv", signal("a", clock="dates", start_s=14 * 3600 - 8))
+    folder.write("b.csv", signal("b", clock="dates"))
+    rows = ["2024-03-14,10:00:00,10:00:08,sit", ",10:00:08,10:00:16,walk"]
+    rows += [",23:59:52,00:00:00,sit", ",00:00:00,00:00:08,walk"]
+    folder.write("diary.csv", "\n".join(["date,start,end,activity", *rows]))
+    dataset = folder.read("file,subject,labels\na.csv,a,diary.csv\nb.csv,b,diary.csv")
+    assert (spans_of(dataset), dataset.warnings) == ([TRUTH, TRUTH], ())
+    assert dataset.intake[0].labelled_seconds == 32
+
+
 def test_samples_are_rows_of_the_file_even_across_a_gap(folder):
     folder.write("a.csv", pd.concat([signal("a", 8), signal("a2", 8, start_s=100)]))
     folder.write("b.csv", signal("b"))
@@ -139,6 +189,8 @@ def test_drop_frame_timecode_agrees_with_counting_frames(frame):
         ("Date,From,To", "{day}.03.2024 00:00:00,10:00:{start:02},10:00:{end:02}"),
         ("day,start,duration", "03/{day}/2024,10:00:{start:02} AM,{length}"),
         ("date,start,end", "202403{day},{start},{end}"),
+        ("Test day,start,end", "Thu {day}/03/2024,10:00:{start:02},10:00:{end:02}"),
+        ("year,month,day,start,end", "2024,3,{day},10:00:{start:02},10:00:{end:02}"),
         ("date,start,end", "2024-03-{day},0:{start:02},0:{end:02}"),
         (
             "start date,start time,end date,end time",
@@ -152,9 +204,7 @@ def test_a_date_in_its_own_column_counts(folder, header, row):
     rows = [f"{row.format(day=d, start=a, end=b, length=b - a)},{x}" for d, a, b, x in spans]
     dataset = folder.labelled("\n".join([f"{header},activity", *rows]), clock="dates")
     assert spans_of(dataset)[0] == [(0, 6, "sit"), (6, 10, "walk")]
-    assert (
-        "22 s of labels, with 2 whole spans, lie outside a.csv, as on line 4" in dataset.warnings[0]
-    )
+    assert "lie outside a.csv (2 whole labels, 22 s in all), as on line 4" in dataset.warnings[0]
 
 
 def test_a_dated_span_passes_midnight_and_a_diary_serves_each_day(folder):
@@ -206,12 +256,12 @@ def test_a_shared_file_gives_each_recording_its_own_rows(folder, heading, first,
 def test_row_numbers_are_not_taken_for_subjects(folder):
     dataset = folder.labelled("id,start,end,activity\n1,0,8,sit\n2,8,16,walk", subjects="12")
     assert spans_of(dataset) == [TRUTH, TRUTH]
-    assert "columns that are not used: id" in dataset.warnings[0]
+    assert "If it names subjects, set `label_columns` to subject=id" in dataset.warnings[0]
 
 
 def test_rows_of_several_sessions_are_not_mixed_without_a_word(folder):
     dataset = folder.labelled("session,start,end,activity\nam,0,8,sit\npm,8,16,walk")
-    assert "the column 'session' matches no subject or file" in dataset.warnings[0]
+    assert "the column 'session' is not used, so the rows of 'am', 'pm'" in dataset.warnings[0]
     assert "may be mixed" in dataset.card.caveat
 
 
@@ -231,8 +281,16 @@ def test_an_activity_that_is_renamed_to_nothing_may_overlap_others(folder):
     assert spans_of(folder.labelled(labels, rename={"talk": None}))[0] == TRUTH
 
 
-def test_a_mark_can_end_an_activity_without_starting_one(folder):
-    dataset = folder.labelled("time,text\n1,sit\n4,\n8,walk\n12,stop")
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "time,text\n1,sit\n4,\n8,walk\n12,stop",
+        "time,text\n1,start sit\n4,stop\n8,walk\n12,walk end",
+        "time,activity,status\n1,sit,START\n4,sit,STOP\n8,walk,START\n12,walk,finish",
+    ],
+)
+def test_a_mark_can_end_an_activity_without_starting_one(folder, labels):
+    dataset = folder.labelled(labels, label_marks=True)
     assert spans_of(dataset)[0] == [(1, 4, "sit"), (8, 12, "walk")]
 
 

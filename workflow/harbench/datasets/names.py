@@ -15,7 +15,7 @@ def canonical(name: str) -> str:
     01, 1 and 1.0 are one name, and so are P01 and p1. The names 1.1, 1.01 and 1.10 stay apart.
     """
     folded = tidy(name).casefold()
-    folded = re.sub(r"^\+?(-?[0-9]+)[.,]0+$", r"\1", folded)
+    folded = re.sub(r"^\+?(-?[0-9]+)(\.0+|,00?)$", r"\1", folded)
     return re.sub(r"(?<![0-9.,])0+(?=[0-9])", "", folded)
 
 
@@ -24,14 +24,20 @@ def _loose(name: str) -> tuple[str, ...]:
     decomposed = unicodedata.normalize("NFKD", canonical(name))
     bare = re.sub(r"[\u0300-\u036f]", "", decomposed)
     bare = re.sub(r"(?<=[^\W\d_])[\s._-]+(?=[^\W\d_])", "", bare)
-    return tuple(re.findall(r"^-?[0-9]+|[0-9]+|[^\s0-9._,;:'\"-]+", bare)) or (name,)
+    return tuple(re.findall(r"^-?[0-9]+|[0-9]+|[^\s0-9._,;:'\"#()\[\]-]+", bare)) or (name,)
 
 
-def look_alikes(names: Iterable[str]) -> list[list[str]]:
-    """Return the groups of names that differ only in accents, spaces or punctuation."""
+def look_alikes(names: Iterable[str], *, with_prefix: bool = False) -> list[list[str]]:
+    """Return the groups of names that differ only in accents, spaces or punctuation.
+
+    `with_prefix` also groups a bare number with that number after a word, as in 3 and sub-03.
+    """
     groups = defaultdict(list)
     for name in names:
         groups[_loose(name)].append(name)
+    for parts in list(groups) if with_prefix else ():
+        if len(parts) == 2 and parts[0].isalpha() and parts[1].isdigit() and parts[1:] in groups:
+            groups[parts[1:]] += groups.pop(parts)
     return [group for group in groups.values() if len(group) > 1]
 
 

@@ -79,7 +79,7 @@ def _shared_samples(copies: list[Copy]) -> Iterator[Notice]:
 
 
 def _similar_names(dataset: Dataset) -> Iterator[Notice]:
-    for names in look_alikes(dataset.subjects):
+    for names in look_alikes(dataset.subjects, with_prefix=True):
         listed = " and ".join(f"'{name}'" for name in names)
         yield Notice(
             f"The subjects {listed} count as different people, but their names nearly match. If "

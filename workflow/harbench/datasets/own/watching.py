@@ -9,10 +9,11 @@ import numpy as np
 from harbench.arrays import Array
 from harbench.errors import HarbenchError
 from harbench.notices import Notice
-from harbench.reading.rows import Rows
+from harbench.reading.rows import UNREADABLE, Rows
 from harbench.reading.signal import Signal
 from harbench.reading.source import Source
 
+MOST_SKIPPED_S = 0.1
 OnRows = Callable[[str, Array], None]
 
 
@@ -81,6 +82,14 @@ class RowWatcher:
     def seconds_of_rows(self, numbers: Array, signal: Signal) -> Array:
         """Return when rows, counted from 0, were recorded, in seconds since the first sample."""
         clock, (first_s, last_s) = signal.clock, signal.extent_s
+        if clock.unit == "row" and len(self.rows) == 1:
+            return clock.since_start(numbers / clock.ticks_per_second)
+        notices = (each for each in signal.warnings if isinstance(each, Notice))
+        if sum(each.seconds for each in notices if each.left_out == UNREADABLE) > MOST_SKIPPED_S:
+            raise HarbenchError(
+                f"{self.source.place}: its labels count samples, but rows that cannot be read were "
+                "skipped, which would shift them. Fill them in, or give the labels in seconds."
+            )
         times = clock.since_start(np.concatenate(self._times) / clock.ticks_per_second)
         count, step_s = len(times), 1 / signal.source_rate_hz
         agrees = abs(times[0] - first_s) < 1 and abs(times[-1] - last_s) < 1

@@ -1,16 +1,17 @@
 """From a label file's rows to spans that are still text: whole rows, pairs of rows, or marks."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from harbench.datasets.names import canonical
-from harbench.datasets.own.labels.opening import STATUSES
+from harbench.datasets.own.labels.roles import STATUSES
 from harbench.datasets.own.labels.table import LabelTable
 from harbench.errors import HarbenchError
 from harbench.reading.text import tidy
 
 _EDGE = "start|begin|stop|end"
-_ENDS_A_MARK = ("end", "finish", "finished", "done")
+_ONLY_ENDS = ("stop", "end", "finish", "finished", "done")
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,15 @@ class Annotation:
 class Annotations:
     """What some rows amount to. `are_marks` if each lasts until the next.
 
-    `points` and `unnamed` are the places of rows that have no length, or no activity.
+    `points` and `unnamed` are the places of rows that have no length, or no activity. `endings`
+    are the words, such as stop, of marks that only end an activity.
     """
 
     spans: list[Annotation] = field(default_factory=list)
     are_marks: bool = False
     points: list[str] = field(default_factory=list)
     unnamed: list[str] = field(default_factory=list)
+    endings: dict[str, None] = field(default_factory=dict)
 
 
 def annotations_in(table: LabelTable, places: list[str], as_marks: bool) -> Annotations:
@@ -40,12 +43,19 @@ def annotations_in(table: LabelTable, places: list[str], as_marks: bool) -> Anno
     activities = {place: tidy(table.cell(place, "activity")) for place in places}
     statuses = {place: STATUSES.get(table.cell(place, "status").casefold()) for place in places}
     has_ends = "end" in table.roles or "duration" in table.roles
-    if not has_ends and "status" not in table.roles:
-        activities, statuses = _with_edges_in_names(activities)
-    if {"start", "stop"} & set(statuses.values()) and not as_marks:
+    for place in (p for p in places if table.cell(p, "status") and not statuses[p]):
+        raise HarbenchError(
+            f"{table.path}, {place}: '{table.cell(place, 'status')}' under "
+            f"'{table.roles['status'].heading}' is not START, STOP, POINT or STATE. Correct it."
+        )
+    if {"start", "stop"} & set(statuses.values()):
         return _paired(table, activities, statuses)
-    if as_marks or not (has_ends or "status" in table.roles):
+    if as_marks:
         return _marks(table, activities)
+    if not has_ends:
+        points = [place for place in places if statuses[place] == "point"]
+        marks = {place: name for place, name in activities.items() if statuses[place] != "point"}
+        return replace(_marks(table, marks), points=points)
     found = Annotations()
     for place, activity in activities.items():
         start, end = table.cell(place, "start"), table.cell(place, "end")
@@ -67,25 +77,6 @@ def _require_times(table: LabelTable, place: str, *roles: str) -> None:
                 f"{table.path}, {place}: a span needs a start, and an end, but '{heading}' is "
                 "empty. Fill it in, or remove the row."
             )
-
-
-def _with_edges_in_names(
-    activities: dict[str, str],
-) -> tuple[dict[str, str], dict[str, str | None]]:
-    """Split names such as "walk start" and "stop walk", if some activity has both edges."""
-    split = {}
-    for place, name in activities.items():
-        forms = (
-            rf"(?P<edge>{_EDGE})[ _:-]+(?P<name>.+)",
-            rf"(?P<name>.+?)[ _:-]+(?P<edge>{_EDGE})",
-        )
-        if found := next(filter(None, (re.fullmatch(f"(?i){form}", name) for form in forms)), None):
-            split[place] = (found["name"], STATUSES[found["edge"].casefold()])
-    edges = {(canonical(name), edge) for name, edge in split.values()}
-    if not any((name, "stop") in edges for name, edge in edges if edge == "start"):
-        return activities, dict.fromkeys(activities)
-    both = {place: split.get(place, (name, "point")) for place, name in activities.items()}
-    return {k: v[0] for k, v in both.items()}, {k: v[1] for k, v in both.items()}
 
 
 def _paired(
@@ -117,14 +108,38 @@ def _paired(
 
 
 def _marks(table: LabelTable, activities: dict[str, str]) -> Annotations:
-    """An empty mark, "end" and a last "stop" only end the activity before them."""
-    found = Annotations(are_marks=True)
-    for number, (place, activity) in enumerate(activities.items(), start=1):
-        if not activity and not table.cell(place, "start"):
+    """Return a mark for each change. One without an activity only ends the one before it."""
+    found, names = Annotations(are_marks=True), _names_of_marks(list(activities.values()))
+    for (place, written), name in zip(activities.items(), names, strict=True):
+        if not written and not table.cell(place, "start"):
             found.unnamed.append(place)
             continue
         _require_times(table, place, "start")
-        word = activity.casefold()
-        only_ends = word in _ENDS_A_MARK or (word == "stop" and number == len(activities))
-        found.spans.append(Annotation("" if only_ends else activity, place, None))
+        found.spans.append(Annotation(name, place, None))
+        if written and not name:
+            found.endings[written] = None
+    marks = found.spans
+    changes = [b for a, b in pairwise([None, *marks]) if b and (not a or a.activity != b.activity)]
+    # With a label for every sample or frame, the labels end where the rows do.
+    if 2 * len(changes) < len(marks) and changes[-1] is not marks[-1]:
+        found.spans = [*changes, replace(marks[-1], activity="")]
     return found
+
+
+def _names_of_marks(written: list[str]) -> list[str]:
+    """Return each mark's activity: "walk" for "start walk", and "" for "walk end" or "stop"."""
+    forms = (rf"(?P<edge>{_EDGE})[ _:-]+(?P<name>.+)", rf"(?P<name>.+?)[ _:-]+(?P<edge>{_EDGE})")
+    split = []
+    for text in written:
+        parts = next(filter(None, (re.fullmatch(f"(?i){form}", text) for form in forms)), None)
+        split.append((parts["name"], STATUSES[parts["edge"].casefold()]) if parts else (text, ""))
+    started = {canonical(name) for name, edge in split if edge != "stop"}
+    ends = [
+        text.casefold() in _ONLY_ENDS or (edge == "stop" and canonical(name) in started)
+        for text, (name, edge) in zip(written, split, strict=True)
+    ]
+    has_ends = any(ends)
+    return [
+        "" if is_end else name if edge == "start" and has_ends else text
+        for text, (name, edge), is_end in zip(written, split, ends, strict=True)
+    ]

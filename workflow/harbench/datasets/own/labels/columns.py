@@ -7,7 +7,10 @@ from harbench.datasets.own.labels.settings import known_unit
 from harbench.reading.text import words
 
 _NUMBERED = ("", "id", "no", "nr", "num", "number", "code", "name")
-_PEOPLE = "subject participant user person subj patient volunteer wearer proband child animal"
+_PEOPLE = (
+    "subject participant user person subj sub ppt pp patient volunteer wearer athlete player child "
+    "animal proband vp teilnehmer sujet sujeto"
+)
 _STARTS, _ENDS = "start begin from onset", "end stop to until offset finish"
 
 
@@ -90,6 +93,11 @@ class Column:
     frame_rate: float | None = None
 
     @property
+    def says_unix(self) -> bool:
+        """Whether the heading says that its numbers count from 1970."""
+        return bool(re.search(r"\b(unix|posix|epoch)\b", self.remark))
+
+    @property
     def has_unknown_unit(self) -> bool:
         """Whether the heading says something of its numbers that is not understood."""
         return not self.unit and not re.fullmatch(f"({_SAYS_NO_UNIT})?", self.remark)
@@ -112,9 +120,18 @@ def described(index: int, heading: str) -> Column:
 
 def _unit_in(remark: str) -> str | None:
     """Return the unit in a heading's brackets, as in "ms", "in ms" or "Unix, ms"."""
-    parts = re.findall(r"[^\s,;]+", remark)
-    units = {unit for part in parts if (unit := known_unit(part))}
-    return known_unit(remark) or (units.pop() if len(units) == 1 and len(parts) > 1 else None)
+    rest = re.sub(rf"\b(in|{_SAYS_NO_UNIT})\b|\b(since|from) .*|[,;]", "", remark)
+    return known_unit(rest.strip())
+
+
+def with_role(column: Column, role: str) -> Column:
+    """Return a column in the role that the user has given it. Its heading may still have a unit."""
+    if column.role == role and column.rank != GUESSED_RANK:
+        return column
+    named, bracket = words(column.heading)
+    remark = bracket.strip().casefold()
+    unit = _unit_in(remark) or (known_unit(named[-1]) if len(named) > 1 else None)
+    return Column(column.index, column.heading, role, unit=unit, remark=remark)
 
 
 def _with_unit_word(index: int, heading: str, named: list[str], remark: str) -> Column:

@@ -17,7 +17,8 @@ from harbench.datasets.own.labels import label_studio, matching
 from harbench.datasets.own.labels.annotations import Annotations, annotations_in
 from harbench.datasets.own.labels.columns import TIME_ROLES, Column
 from harbench.datasets.own.labels.landing import Landing, Timed
-from harbench.datasets.own.labels.opening import named_column, open_labels
+from harbench.datasets.own.labels.opening import SENSOR_LOGGER, open_labels
+from harbench.datasets.own.labels.roles import named_column
 from harbench.datasets.own.labels.settings import LabelSettings
 from harbench.datasets.own.labels.times import Placing
 from harbench.datasets.own.labels.written import Cells
@@ -39,9 +40,13 @@ class LabelFile:
         self.table = open_labels(
             first.labels, LabelSettings.of(first), first.options.encoding, account.warn
         )
-        self.keys = matching.keys_of(self.table, served, study)
+        ignored = {role for role, heading in LabelSettings.of(first).columns if heading == "-"}
+        self.keys = [
+            k for k in matching.keys_of(self.table, served, study) if k.kind not in ignored
+        ]
         self._matched: set[str] = set()
         self._is_shared = len(served) > 1 or not first.subject
+        self._are_dated = False
         self._deselected: set[str] = set()
         self._selecting: set[int] = set()
         self._set_aside: dict[str, dict[str, None]] = defaultdict(dict)
@@ -70,7 +75,10 @@ class LabelFile:
                     "length. If each marks a change of activity, set `label_marks` to true."
                 )
             return []
-        if annotations.are_marks and not settings.marks:
+        if annotations.endings:
+            endings = _quoted(list(annotations.endings))
+            self.account.warn(f"{self.name}: marks that only end the activity before: {endings}.")
+        if annotations.are_marks and not (settings.marks or self.table.program == SENSOR_LOGGER):
             self.account.warn(
                 f"{self.name}: has no column for the end, so each label lasts until the next one, "
                 "and the last until the recording ends. If that is right, `label_marks: true` "
@@ -82,9 +90,12 @@ class LabelFile:
         index = placing.chosen(found, self._is_shared, self.account.warn)
         self._last = (placing, index)
         timed = _timed(annotations, found[index].times)
-        self._set_aside["points"] |= {t.place: None for t in timed if t.end_s == t.start_s}
-        timed = [each for each in timed if each.end_s > each.start_s]
-        self._landings.setdefault(subject, Landing(placing.misfit())).add(row.name, signal, timed)
+        if not annotations.are_marks:
+            self._set_aside["points"] |= {t.place: None for t in timed if t.end_s == t.start_s}
+            timed = [each for each in timed if each.end_s > each.start_s]
+        landing = self._landings.setdefault(subject, Landing(placing.misfit()))
+        landing.add(row.name, signal, timed, annotations.are_marks)
+        self._are_dated = self._are_dated or found[index].absolute
         self._warn_of_other_columns(row, places)
         return self._without_overlap(timed, is_unlabelled)
 
@@ -100,7 +111,10 @@ class LabelFile:
             for key in self.keys
         ]
         reason = f"{self.table.name} has no span with an activity for {row.name} of '{subject}'"
-        return f"{reason}: {' and '.join(has)}" if has else reason
+        if not self.keys:
+            return reason
+        ignoring = ",".join(f"{key.kind}=-" for key in self.keys)
+        return f"{reason}: {' and '.join(has)}; `label_columns: {ignoring}` would ignore that"
 
     def _places_for(self, row: Listed, subject: str, settings: LabelSettings) -> list[str]:
         table, places = self.table, list(self.table.rows)
@@ -110,16 +124,18 @@ class LabelFile:
             if table.program != "BORIS" or key.kind == "file":
                 accepted.add("")
             places = [place for place in places if table.cell(place, key.column) in accepted]
-        own = places
+        own, wanted = places, defaultdict[Column, set[str]](set)
         for heading, value in settings.select:
-            column, wanted = named_column(table, heading, "label_select"), canonical(value)
-            self._selecting.add(column.index)
-            if wanted not in map(canonical, table.values(column)):
+            column = named_column(table, heading, "label_select")
+            if canonical(value) not in map(canonical, table.values(column)):
                 raise HarbenchError(
                     f"{self.name}: label_select: no row has '{value}' under '{column.heading}', "
                     f"which has {_quoted(table.values(column))}."
                 )
-            places = [place for place in places if canonical(table.cell(place, column)) == wanted]
+            wanted[column].add(canonical(value))
+        for column, values in wanted.items():
+            self._selecting.add(column.index)
+            places = [place for place in places if canonical(table.cell(place, column)) in values]
         self._deselected.update(set(own) - set(places))
         self._matched.update(places)
         return places
@@ -146,12 +162,14 @@ class LabelFile:
             and not matching.is_row_counter(table, column)
         ]
         remedy = "Shorten one, or leave one activity unlabelled with `rename`."
+        for key in self.keys:
+            if not (table.cell(before.place, key.column) and table.cell(after.place, key.column)):
+                remedy += f" A row with no '{key.column.heading}' is everybody's: fill it in."
         if differing:
             column = max(differing, key=matching.is_identifying)
             remedy += (
-                f" They differ under '{column.heading}': to keep some rows only, set "
-                f"`label_select`, as in {column.heading}={table.cell(before.place, column)}, and "
-                f"if it names people, set `label_columns` to subject={column.heading}."
+                f" They differ under '{column.heading}'. To keep some rows only, set "
+                f"`label_select`, as in {column.heading}={table.cell(before.place, column)}."
             )
         return HarbenchError(
             f"{table.path}, {where.replace('line', 'lines', 1).replace('line ', '')}: the spans "
@@ -165,12 +183,14 @@ class LabelFile:
         used |= {key.column.index for key in self.keys}
         # These programs write each time in several ways.
         repeats_times = bool(table.program) or "seconds_elapsed" in map(_heading, table.columns)
+        of_program = ("tier", "annotator", "control") if table.program else ()
         return [
             column
             for column in table.columns
             if column.index not in used
             and table.values(column)
             and not (repeats_times and column.role in TIME_ROLES)
+            and not (column.heading in of_program and len(table.values(column)) == 1)
         ]
 
     def _warn_of_other_columns(self, row: Listed, places: list[str]) -> None:
@@ -183,16 +203,25 @@ class LabelFile:
                     f"{empty[0]}, so those label every recording. If they should not, fill it in."
                 )
                 self.account.warn(Notice(text, caveat="some labels name no recording"))
-        for column in filter(matching.is_identifying, self._unused_columns()):
+        for column in self._unused_columns():
             values = list(dict.fromkeys(table.cell(place, column) for place in places))
-            matters = is_shared or column.heading == "Observation id"
-            if matters and len(values) > 1 and not matching.is_row_counter(table, column):
+            if len(values) > 1 and self._may_part_recordings(column):
                 text = (
-                    f"{self.name}: the column '{column.heading}' matches no subject or file, so "
-                    f"the rows of {_quoted(values)} all label {row.name}. To keep some only, set "
+                    f"{self.name}: the column '{column.heading}' is not used, so the rows of "
+                    f"{_quoted(values)} all label {row.name}. If it names subjects, set "
+                    f"`label_columns` to subject={column.heading}. To keep some rows only, set "
                     f"`label_select` for that file, as in {column.heading}={values[0]}."
                 )
                 self.account.warn(Notice(text, caveat="labels of several recordings may be mixed"))
+
+    def _may_part_recordings(self, column: Column) -> bool:
+        table = self.table
+        if table.program and column.heading in ("Observation id", "tier"):
+            return True
+        if matching.may_name_subjects(table, column, self.served):
+            return True
+        is_identifying = matching.is_identifying(column)
+        return self._is_shared and is_identifying and not matching.is_row_counter(table, column)
 
     def finish(self) -> None:
         """Report the columns, rows and seconds that no recording has used."""
@@ -219,8 +248,11 @@ class LabelFile:
         if deselected := [place for place in unread if place in self._deselected]:
             self._leave_out("rows that label_select leaves out", deselected)
         self._report_unmatched([place for place in unread if place not in self._deselected])
+        # A dated span that labels one person's recording is not missing from another's.
+        landings = self._landings.values() if self._are_dated else ()
+        elsewhere = {place for landing in landings for place in landing.places_within}
         for subject, landing in self._landings.items():
-            landing.report(table, subject, account)
+            landing.report(table, subject, account, elsewhere)
 
     def _report_unmatched(self, places: list[str]) -> None:
         if not places:

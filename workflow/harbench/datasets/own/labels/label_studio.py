@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from harbench.datasets.own.labels.columns import described
+from harbench.datasets.own.labels.columns import Column, described
 from harbench.datasets.own.labels.table import LabelTable
 from harbench.errors import HarbenchError
 
@@ -25,6 +25,14 @@ def is_in(content: str) -> bool:
     """Whether the text has Label Studio's regions."""
     has_labels = re.search(rf'"({"|".join(_UNITS)})"{{1,2}}: ?\[', content)
     return bool(has_labels and re.search(r'"start"{1,2}: ?', content))
+
+
+def are_tasks(records: list[Mapping[str, Any]]) -> bool:
+    """Whether the records of a JSON file are Label Studio's tasks."""
+    return any(
+        isinstance(record.get("data"), Mapping) or next(_regions(record), None)
+        for record in records
+    )
 
 
 def table_of(tasks: list[Mapping[str, Any]], path: Path) -> LabelTable:
@@ -41,6 +49,11 @@ def table_of(tasks: list[Mapping[str, Any]], path: Path) -> LabelTable:
                     place += "'"
                 timed = {f"start{_UNITS[kind]}": start, f"end{_UNITS[kind]}": end}
                 records[place] = data | about | timed | {"activity": label}
+    if not records:
+        raise HarbenchError(
+            f"{path}: this export of Label Studio has no annotated time spans. Predictions and "
+            "skipped tasks do not count: submit the annotations, and export again."
+        )
     if len(kinds) > 1:
         raise HarbenchError(
             f"{path}: has regions of several kinds ({', '.join(sorted(kinds))}), whose times "
@@ -51,20 +64,31 @@ def table_of(tasks: list[Mapping[str, Any]], path: Path) -> LabelTable:
         place: ["" if record.get(key) is None else str(record[key]) for key in headings]
         for place, record in records.items()
     }
+    own = {"activity", *(f"{end}{_UNITS[kind]}" for end in ("start", "end") for kind in kinds)}
     columns = [described(index, heading) for index, heading in enumerate(headings)]
+    # A task's data may be called anything, but can say only whose the task is.
+    columns = [
+        c if c.heading in own or c.role in ("subject", "file") else Column(c.index, c.heading)
+        for c in columns
+    ]
     return LabelTable(path, columns, rows, PROGRAM)
 
 
 def _data(task: Mapping[str, Any]) -> dict[str, Any]:
-    """Return what a task says of its recording. The first table that it names is the `file`."""
+    """Return what a task says of its recording. Its first table or medium is the `file`."""
     data = task["data"] if isinstance(task.get("data"), Mapping) else task
     plain = {
         key: value
         for key, value in data.items()
         if isinstance(value, str | int) and key not in _BOOKKEEPING and not _as_list(value)
     }
-    tables = (k for k, v in plain.items() if re.search(r"(?i)\.(csv|tsv|txt)($|\?)", str(v)))
-    if "file" not in plain and (key := next(tables, None)):
+    named = (
+        key
+        for endings in ("csv|tsv|txt", "mp4|mov|avi|webm|mkv|wav|mp3|ogg|m4a|flac")
+        for key, value in plain.items()
+        if re.search(rf"(?i)\.({endings})($|\?)", str(value))
+    )
+    if "file" not in plain and (key := next(named, None)):
         plain["file"] = plain.pop(key)
     return plain
 

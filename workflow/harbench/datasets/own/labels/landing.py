@@ -52,20 +52,34 @@ class Landing:
         self._within_s: dict[str, float] = defaultdict(float)
         self._landed_s: dict[str, float] = defaultdict(float)
 
-    def add(self, file: str, signal: Signal, timed: list[Timed]) -> None:
-        """Count how much of each span falls on one file's signal."""
+    def add(self, file: str, signal: Signal, timed: list[Timed], are_marks: bool) -> None:
+        """Count how much of each span falls on one file's signal.
+
+        A mark has no length of its own, so none of it is lost between two recordings.
+        """
         self._files.append(file)
         firsts = np.array([piece.start_s for piece in signal.pieces])
         lasts = firsts + np.array([len(piece.samples) for piece in signal.pieces]) / signal.rate_hz
         first_s, last_s = signal.extent_s
         for start_s, end_s, place in ((each.start_s, each.end_s, each.place) for each in timed):
-            self._length_s[place] = max(end_s - start_s, self._length_s[place])
             self._within_s[place] += max(min(end_s, last_s) - max(start_s, first_s), 0)
+            own_s = self._within_s[place] if are_marks else end_s - start_s
+            self._length_s[place] = max(own_s, self._length_s[place])
             shared = np.minimum(lasts, end_s) - np.maximum(firsts, start_s)
             self._landed_s[place] += float(shared.clip(min=0).sum())
 
-    def report(self, table: LabelTable, subject: str, account: Account) -> None:
-        """Count the labels that have no signal, and warn if they seem misplaced."""
+    @property
+    def places_within(self) -> set[str]:
+        """The spans that lie, at least in part, within some recording."""
+        return {place for place, seconds in self._within_s.items() if seconds}
+
+    def report(self, table: LabelTable, subject: str, account: Account, used: set[str]) -> None:
+        """Count the labels that have no signal, and warn if they seem misplaced.
+
+        Spans that are `used` for other subjects are not missed here.
+        """
+        for place in (used & self._length_s.keys()) - self.places_within:
+            del self._length_s[place], self._within_s[place]
         if not any(self._landed_s.values()):
             raise self._misfit
         outside_s = {p: max(s - self._within_s[p], 0) for p, s in self._length_s.items()}
@@ -82,9 +96,10 @@ class Landing:
         example = whole[0] if whole else max(outside_s, key=lambda place: outside_s[place])
         if date := table.cell(example, "date"):
             example += f" ({table.roles['date'].heading}: {date})"
-        spans = f", with {counted(len(whole), 'whole span')}," if whole else ""
+        amounts = [counted(len(whole), "whole label")] if whole else []
+        amounts += [f"{total_s:,.6g} s in all"] if total_s else []
         text = (
-            f"{name}: {total_s:,.6g} s of labels{spans} lie outside {some_of(self._files, 3)}, as "
+            f"{name}: some labels lie outside {some_of(self._files, 3)} ({', '.join(amounts)}), as "
             f"on {example}. If they should not, check their dates, `timezone` and `label_offset`."
         )
         account.warn(Notice(text, caveat="some labels lie outside the recordings"))

@@ -15,9 +15,9 @@ from harbench.reading.text import words
 
 NOBODY = "no focal subject"
 """What BORIS writes for a row without a subject."""
-_IDENTIFYING = {
-    *("id", "name", "who", "session", "video", "media", "recording", "observation", "trial"),
-    *("take", "visit", "source", "clip", "device"),
+_NAMING = {"id", "name", "who", "session", "video", "media", "recording", "observation", "clip"}
+_IDENTIFYING = _NAMING | {
+    *("trial", "take", "visit", "source", "device", "day", "run", "block", "condition", "round"),
 }
 
 
@@ -49,7 +49,7 @@ def keys_of(table: LabelTable, served: Sequence[Listed], study: Sequence[Listed]
         files = _files_named(table.values(column), study)
         # One video's name beside one recording says nothing that the sheet has not.
         is_video = len(files) == len(served) == 1 and not any(files.values())
-        if not is_video:
+        if not is_video or re.search(r"(?i)\.(csv|tsv|txt)$", next(iter(files))):
             keys.append(Key(column, "file", files))
     used = {column.index for column in table.roles.values()}
     for column in table.columns:
@@ -65,12 +65,12 @@ def _by_content(
     table: LabelTable, column: Column, served: Sequence[Listed], study: Sequence[Listed]
 ) -> Key | None:
     values = table.values(column)
-    if len(values) < 2:
-        return None
-    # Small numbers match by chance, as trials 1 and 2 do subjects 1 and 2.
-    if all(value.isdigit() for value in values) and not (
-        len(served) > 1 and is_identifying(column) and "trial" not in words(column.heading)[0]
-    ):
+    # Short codes match by chance, as trials 1 and 2 do subjects 1 and 2, or coders A and B.
+    if all(len(value) < 3 or value.isdigit() for value in values):
+        named = set(words(column.heading)[0])
+        if len(served) < 2 or not named & _NAMING or named & {"trial", "coder"}:
+            return None
+    if not values or (len(values) < 2 and not (len(served) > 1 and is_identifying(column))):
         return None
     subjects = {canonical(row.subject) for row in study}
     spelt = set(map(canonical, values))
@@ -78,8 +78,8 @@ def _by_content(
     if wanted <= spelt or 2 * len(spelt & subjects) > len(spelt):
         return Key(column, "subject", {})
     files = _files_named(values, study)
-    named = set().union(*files.values())
-    if {row.name for row in served} <= named or 2 * sum(map(bool, files.values())) > len(files):
+    found = set().union(*files.values())
+    if {row.name for row in served} <= found or 2 * sum(map(bool, files.values())) > len(files):
         return Key(column, "file", files)
     return None
 
@@ -87,6 +87,12 @@ def _by_content(
 def is_identifying(column: Column) -> bool:
     """Whether a heading, such as session or video, suggests that it tells recordings apart."""
     return bool(_IDENTIFYING.intersection(words(column.heading)[0]))
+
+
+def may_name_subjects(table: LabelTable, column: Column, served: Sequence[Listed]) -> bool:
+    """Whether a column holds just the subjects' names, which short ones may do by chance."""
+    subjects = {canonical(row.subject) for row in served}
+    return len(subjects) > 1 and set(map(canonical, table.values(column))) == subjects
 
 
 def is_row_counter(table: LabelTable, column: Column) -> bool:
@@ -101,7 +107,12 @@ def _parts(path: str) -> tuple[str, ...]:
     address = unquote(re.sub(r"(?<=\.\w{3})\?.*", "", path))
     *folders, name = re.split(r"[/\\=]+", address)
     stem = re.sub(r"(\.[A-Za-z]\w{1,6})?(\.gz)?$", "", name)
-    return tuple(canonical(part) for part in (stem, *reversed(folders)) if part not in ("", "."))
+    return tuple(_spelling(part) for part in (stem, *reversed(folders)) if part not in ("", "."))
+
+
+def _spelling(part: str) -> str:
+    """Label Studio writes underscores for the spaces in a file's name."""
+    return canonical(part).replace(" ", "_")
 
 
 def _files_named(values: list[str], study: Sequence[Listed]) -> dict[str, set[str]]:
@@ -130,12 +141,10 @@ def _files_named(values: list[str], study: Sequence[Listed]) -> dict[str, set[st
 
 
 def _stem(value: str, known: dict[str, list[Listed]]) -> str:
+    """Return the name by which a value is looked up, whether or not it has an ending."""
     stem = (*_parts(value), "")[0]
-    # Label Studio puts up to eight hexadecimal digits before the name of an uploaded file.
-    return (
-        stem
-        if stem in known
-        else re.sub(r"^[0-9a-f]{1,8}-", "", stem)
-        if "upload" in value
-        else stem
-    )
+    spellings = [stem, _spelling(re.split(r"[/\\]", value)[-1])]
+    if "upload" in value:
+        # Label Studio puts up to eight hexadecimal digits before the name of an uploaded file.
+        spellings.append(re.sub(r"^[0-9a-f]{1,8}-", "", stem))
+    return next((each for each in spellings if each in known), stem)

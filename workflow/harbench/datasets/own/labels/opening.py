@@ -1,31 +1,29 @@
-"""Opening a label file: telling its layout, and choosing the column for each role."""
+"""Opening a label file: telling its layout, and reading it as a table."""
 
 import json
+import math
 import re
 import zipfile
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from harbench.datasets.names import canonical
 from harbench.datasets.own import sheets
 from harbench.datasets.own.labels import elan, label_studio
-from harbench.datasets.own.labels.columns import GUESSED_RANK, Column, described, usual_headings
+from harbench.datasets.own.labels.columns import (
+    described,
+    usual_headings,
+)
+from harbench.datasets.own.labels.roles import NAME_COLUMNS, with_roles
 from harbench.datasets.own.labels.settings import LabelSettings
 from harbench.datasets.own.labels.table import LabelTable
-from harbench.errors import HarbenchError, unknown
-from harbench.reading import stamps, text
+from harbench.errors import HarbenchError
+from harbench.reading import text
 from harbench.reading.options import DELIMITERS
 
-STATUSES = {
-    **dict.fromkeys(("start", "begin", "onset", "on", "started"), "start"),
-    **dict.fromkeys(("stop", "end", "offset", "off", "stopped", "ended"), "stop"),
-    "point": "point",
-    "state": "span",
-}
-"""What a column may say of each row. BORIS writes START, STOP, POINT and STATE."""
-_NAME_COLUMNS = "Add that heading, or name the column in `label_columns`, as in activity=Posture."
+SENSOR_LOGGER = "Sensor Logger"
+_DATE_PARTS = {"year", "month", "day"}
 
 
 def open_labels(
@@ -39,16 +37,7 @@ def open_labels(
         table = label_studio.table_of(_as_records(content, path), path)
     else:
         table = _of_text(content, path, settings)
-    return _with_roles(table, settings)
-
-
-def named_column(table: LabelTable, heading: str, setting: str) -> Column:
-    """Return the column that a setting names by its heading, or by its number from 1."""
-    for column in table.columns:
-        if canonical(heading) in (canonical(column.heading), str(column.index + 1)):
-            return column
-    headings = [column.heading for column in table.columns]
-    raise unknown("column", heading, headings, f"{table.path}: {setting}")
+    return with_roles(table, settings)
 
 
 def _content(path: Path, encoding: str | None, warn: text.Warn) -> str:
@@ -80,17 +69,22 @@ def _of_json(content: str, path: Path) -> LabelTable:
         raise HarbenchError(f"{path}: not valid JSON ({error}). Export it again.") from error
     listed = loaded if isinstance(loaded, list) else [loaded]
     records = [each for each in listed if isinstance(each, Mapping)]
-    if label_studio.is_in(content):
+    if label_studio.are_tasks(records):
         return label_studio.table_of(records, path)
     numbered = {f"record {number}": each for number, each in enumerate(records, start=1)}
     if any("sensor" in each and "seconds_elapsed" in each for each in records):
         numbered = {k: v for k, v in numbered.items() if v.get("sensor") == "Annotation"}
     headings = list(dict.fromkeys(key for each in numbered.values() for key in each))
     rows = {
-        place: ["" if each.get(key) is None else str(each[key]) for key in headings]
-        for place, each in numbered.items()
+        place: [_as_cell(each.get(key)) for key in headings] for place, each in numbered.items()
     }
     return LabelTable(path, [described(*each) for each in enumerate(headings)], rows, "JSON")
+
+
+def _as_cell(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_as_cell, value))
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
 
 
 def _as_records(content: str, path: Path) -> list[Mapping[str, Any]]:
@@ -111,25 +105,43 @@ def _of_text(content: str, path: Path, settings: LabelSettings) -> LabelTable:
         return {str(role) for role in roles} | {role for role, holds in implied.items() if holds}
 
     numbered = {role for role, heading in settings.columns if heading.isdigit()}
+    fewest = 1 if numbered else 2
     header, body = sheets.find_header(
         content,
         path,
         roles_in,
-        lambda roles: len(roles) > 1 and roles | numbered >= {"start", "activity"},
+        lambda roles: len(roles) >= fewest and roles | numbered >= {"start", "activity"},
     )
     if body is None:
         if not (headerless := _without_header(content, path, bool(numbered))):
             missing = [role for role in ("start", "activity") if role not in roles_in(header)]
             wanted = " or ".join(map(usual_headings, missing))
-            raise sheets.no_header(path, content, header, wanted, _NAME_COLUMNS)
+            raise sheets.no_header(path, content, header, wanted, NAME_COLUMNS)
         header, body = headerless
     program = ""
     if any(heading.startswith("Begin Time") and len(heading) > 10 for heading in header):
         program, body = "ELAN", [(line, list(map(elan.without_id, row))) for line, row in body]
     elif "Behavior" in header and {"Behavior type", "Status", "Observation id"} & set(header):
         program = "BORIS"
+    elif "millisecond_press_duration" in header:
+        program = SENSOR_LOGGER
+    elif set(folded := list(map(str.casefold, header))) >= _DATE_PARTS and "date" not in folded:
+        header, body = _with_one_date_column(folded, header, body)
     columns = [described(index, heading) for index, heading in enumerate(header)]
     return LabelTable(path, columns, {f"line {line}": row for line, row in body}, program)
+
+
+def _with_one_date_column(
+    folded: list[str], header: list[str], body: list[sheets.NumberedRow]
+) -> tuple[list[str], list[sheets.NumberedRow]]:
+    """Join the columns year, month and day."""
+    parts = [folded.index(name) for name in ("year", "month", "day")]
+
+    def joined(row: list[str], date: str | None = None) -> list[str]:
+        date = date or "-".join("".join(row[index : index + 1]) for index in parts).strip("-")
+        return [date, *(cell for index, cell in enumerate(row) if index not in parts)]
+
+    return joined(header, "date"), [(n, joined(row)) for n, row in body]
 
 
 def _without_header(
@@ -152,80 +164,3 @@ def _without_header(
         if mark in "\t," and (header := elan.missing_header(rows, is_known)):
             return header, rows
     return None
-
-
-def _with_roles(table: LabelTable, settings: LabelSettings) -> LabelTable:
-    roles = {}
-    for role, heading in settings.columns:
-        if heading != "-":
-            column = named_column(table, heading, "label_columns")
-            # The user has said what the column is, so the rest of its name is no unit.
-            remark = text.words(column.heading)[1].casefold()
-            roles[role] = replace(column, role=role, remark=remark)
-    settled = {role for role, _ in settings.columns}
-    free = [c for c in table.columns if c.index not in {each.index for each in roles.values()}]
-    status = next((column for column in free if _holds_statuses(table, column)), None)
-    if status and "status" not in settled:
-        roles["status"] = status
-    candidates = [c for c in free if c.role and c.role not in settled and c is not status]
-    for column in sorted(candidates, key=lambda each: each.rank):
-        if not _suits_its_role(table, column):
-            continue
-        first = roles.setdefault(str(column.role), column)
-        is_tie = first is not column and (first.rank, first.unit) == (column.rank, column.unit)
-        if is_tie and column.rank[0] == 0:
-            raise HarbenchError(
-                f"{table.path}: two columns give the {column.role}, '{first.heading}' and "
-                f"'{column.heading}'. Remove one, or choose one in `label_columns`, as in "
-                f"{column.role}={first.heading}."
-            )
-    # A column called "start date" may hold the time of day too.
-    for date_role, role in (("date", "start"), ("end_date", "end")):
-        values = table.values(roles[date_role]) if date_role in roles else []
-        if role not in roles and any(map(stamps.parts_of, values)):
-            roles[role] = roles.pop(date_role)
-    if table.program == "ELAN":
-        roles |= _elan_activity(table, roles.get("activity"), free)
-    for role in ("start", "activity"):
-        if role not in roles:
-            headings = [column.heading for column in table.columns]
-            raise sheets.no_header(table.path, "", headings, usual_headings(role), _NAME_COLUMNS)
-    return replace(table, roles=roles)
-
-
-def _holds_statuses(table: LabelTable, column: Column) -> bool:
-    """Whether a column says of every row that it is a start, a stop, a point or a span."""
-    found = {STATUSES.get(value.casefold()) for value in table.values(column)}
-    if None in found or not found or (column.role == "activity" and column.rank[0] == 0):
-        return False
-    if table.program == "BORIS":
-        return column.heading in ("Behavior type", "Status")
-    has_ends = any(other.role in ("end", "duration") for other in table.columns)
-    return "point" in found or (found >= {"start", "stop"} and not has_ends)
-
-
-def _suits_its_role(table: LabelTable, column: Column) -> bool:
-    """Whether a column holds what its heading suggests: "day" may be Monday, "end note" text."""
-    values = table.values(column)
-    if column.role in ("date", "end_date"):
-        is_called_date = "date" in column.heading.casefold()
-        return bool(values) and (is_called_date or all(map(stamps.is_date, values)))
-    if column.rank == GUESSED_RANK or (column.role == "end" and not values):
-        return bool(values) and all(value[0].isdigit() for value in values)
-    return True
-
-
-def _elan_activity(
-    table: LabelTable, named: Column | None, free: list[Column]
-) -> dict[str, Column]:
-    """Return the one tier's column, or the tiers' names if no annotation has any text."""
-    tier = next((column for column in free if column.heading == "tier"), None)
-    if named:
-        return {"activity": tier} if tier and not table.values(named) else {}
-    tiers = [column for column in free if not column.role and table.values(column)]
-    if len(tiers) == 1:
-        return {"activity": tiers[0]}
-    raise HarbenchError(
-        f"{table.name}: has the tiers {', '.join(column.heading for column in tiers) or 'none'}. "
-        "Name the one with the activities in `label_columns`, as in activity=Posture."
-    )

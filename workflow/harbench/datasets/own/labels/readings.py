@@ -19,8 +19,9 @@ from harbench.reading.zones import DAY_S, UTC, Calendar
 class Reading(NamedTuple):
     """Times as seconds since the first sample, if they are meant `how`: "elapsed" or "clock".
 
-    If this is the reading that fits, what it has `assumed` is a warning, and its `refusal` an
-    error. Times that are `absolute` have a date, so they may rightly lie outside one recording.
+    If this is the reading that fits, the time zone that it has `assumed` and its `doubt` are
+    warnings, and its `refusal` is an error. Times that are `absolute` have a date, so they may
+    rightly lie outside one recording.
     """
 
     how: str
@@ -28,6 +29,7 @@ class Reading(NamedTuple):
     assumed: str = ""
     refusal: str = ""
     absolute: bool = False
+    doubt: str = ""
 
 
 def of_numbers(path: Path, numbers: Array, are_seconds: bool, signal: Signal) -> list[Reading]:

@@ -1,23 +1,22 @@
 """Placing labels on a signal: each possible reading of their times is tried against it."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
-import pyarrow as pa
 
 from harbench.arrays import Array
 from harbench.datasets.own.labels import label_studio, readings
 from harbench.datasets.own.labels.annotations import Annotations
 from harbench.datasets.own.labels.columns import Column
+from harbench.datasets.own.labels.dates import Dates
+from harbench.datasets.own.labels.doubts import Fit
 from harbench.datasets.own.labels.readings import Reading
-from harbench.datasets.own.labels.written import SET_THE_UNIT, Cells
+from harbench.datasets.own.labels.written import Cells
 from harbench.errors import HarbenchError
 from harbench.notices import Notice
-from harbench.reading import stamps
 from harbench.reading.signal import Signal
 from harbench.reading.text import Warn
-from harbench.reading.zones import DAY_S, UTC
+from harbench.reading.zones import DAY_S
 
 SHORTEST_SECONDS = 0.5
 """A reading under which no span lasts this long has the wrong unit."""
@@ -25,7 +24,6 @@ SAME_SECONDS = 0.5
 """Two readings that differ by no more than this are one."""
 EARLY_MARK_SECONDS = 60
 """A last mark that lies this long before a recording still labels it."""
-_EPOCH_DAY = date(1970, 1, 1).toordinal()
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,8 @@ class Placing:
             fitting = [at for at in allowed if found[at].absolute and self._is_near(found[at])]
         if not fitting:
             raise self.misfit()
-        if not wanted and self._is_on_the_signals_clock():
+        has_dated_times = "date" in table.roles and found[0].absolute
+        if not wanted and (has_dated_times or self._is_on_the_signals_clock()):
             fitting = [at for at in fitting if found[at].how == "clock"] or fitting
         reading = found[fitting[0]]
         if any(np.abs(found[at].times - reading.times).max() > SAME_SECONDS for at in fitting):
@@ -89,16 +88,23 @@ class Placing:
         if reading.assumed and not self.cells.options.timezone:
             text = f"{reading.assumed} If that is wrong, set `timezone` to where it was recorded."
             warn(Notice(text, caveat="the time zone of labels was assumed"))
-        self._doubt_the_unit(reading, warn)
+        if reading.doubt:
+            warn(Notice(reading.doubt, caveat="the date of labels is not the recording's"))
+        places = [each.place for each in self.annotations.spans]
+        fit = Fit(self.cells, self._start_column(), places, reading, self.signal, self.signal_name)
+        fit.check_the_unit(warn)
         return fitting[0]
 
     def misfit(self) -> HarbenchError:
         """Return the error for labels that mostly miss the recording."""
+        date = self.cells.table.roles.get("date")
+        dates = f"its '{date.heading}' (`label_columns: date=-` ignores it), " if date else ""
         return HarbenchError(
             f"{self.cells.table.path}: most of the labelled time, from '{self._first_cell()}' on, "
             f"lies outside {self.signal_name}, which lasts {self.signal.extent_s[1]:.1f} s from "
-            f"{self._origin()}. Check `timezone`, `label_time`, `label_offset` and `label_unit`; "
-            "a unit other than seconds may also go in the heading, as in 'start (ms)'."
+            f"{self._origin()}. Check {dates}`timezone`, `label_time`, `label_offset` and "
+            "`label_unit`; a unit other than seconds may also go in the heading, as in "
+            "'start (ms)'."
         )
 
     def _start_column(self) -> Column:
@@ -124,65 +130,40 @@ class Placing:
             cells.in_seconds(own, unit, *column) if unit else own
             for own, unit, column in zip(numbers, units, columns, strict=True)
         ]
+        times, (start, places) = np.concatenate(converted), columns[0]
         if {"samples", "frames"}.intersection(units):
-            return [self._on_its_day(Reading("counted", np.concatenate(converted)), columns)]
-        found = readings.of_numbers(table.path, np.concatenate(converted), all(units), self.signal)
-        return [each if each.absolute else self._on_its_day(each, columns) for each in found]
+            return [self._dates.on_their_days(Reading("counted", times), places)]
+        found = readings.of_numbers(table.path, times, all(units), self.signal)
+        if start.says_unix and self.signal.clock.calendar:
+            return [each for each in found if each.absolute]
+        return [r if r.absolute else self._dates.on_their_days(r, places) for r in found]
 
     def _of_stamps(self, columns: list[tuple[Column, list[str]]]) -> list[Reading]:
-        cells, table = self.cells, self.cells.table
-        places = [place for _, own in columns for place in own]
+        cells, table, dates = self.cells, self.cells.table, self._dates
+        places, has_ends = [place for _, own in columns for place in own], len(columns) == 2
         written = [cells.stamp(column, place) for column, own in columns for place in own]
 
         def read(stamped: list[str]) -> list[Reading]:
-            has_ends, order = len(columns) == 2, cells.options.date_order
+            order = cells.options.date_order
             return readings.of_stamps(table.path, stamped, places, has_ends, order, self.signal)
 
+        found, starts = read(written), columns[0][1]
         if readings.has_date(written[0]):
-            return read(written)
-        found = read(written)
+            return found
         if "date" not in table.roles or not self.signal.clock.calendar:
-            return [self._on_its_day(each, columns) for each in found]
+            return [dates.on_their_days(each, starts) for each in found]
         roles = ["date", "end_date" if "end_date" in table.roles else "date"]
-        dates = [cells.date(r, p) for r, (_, own) in zip(roles, columns, strict=False) for p in own]
-        (dated,) = read([f"{day} {time}" for day, time in zip(dates, written, strict=True)])
-        if len(columns) == 2 and roles[1] == "date":
-            dated = self._past_midnight(dated)
-        return [dated, *(self._on_its_day(r, columns) for r in found if r.how == "elapsed")]
+        days = [
+            d for r, (_, own) in zip(roles, columns, strict=False) for d in dates.written(r, own)
+        ]
+        (dated,) = read([f"{day} {time}" for day, time in zip(days, written, strict=True)])
+        if roles[1] == "date":
+            dated = dates.past_midnight(dated, starts, has_ends)
+        return [dated, *(dates.on_their_days(r, starts) for r in found if r.how == "elapsed")]
 
-    def _past_midnight(self, dated: Reading) -> Reading:
-        """Move an end that lies hours before its start to the next day, at the same wall time."""
-        assert self.signal.clock.calendar
-        calendar, (starts, ends) = self.signal.clock.calendar, np.split(dated.times.copy(), 2)
-        for at in np.flatnonzero(ends - starts <= -DAY_S / 4):
-            zone, unix_s = calendar.zone or UTC, calendar.start_s + ends[at]
-            wall_s = unix_s + zone.offset_at(unix_s)
-            ends[at] = zone.unix_time(wall_s + DAY_S) - calendar.start_s
-        return dated._replace(times=np.append(starts, ends))
-
-    def _on_its_day(self, reading: Reading, columns: list[tuple[Column, list[str]]]) -> Reading:
-        """Move times that count from a first sample away, if their date is not the recording's."""
-        cells, calendar, places = self.cells, self.signal.clock.calendar, columns[0][1]
-        if "date" not in cells.table.roles:
-            return reading
-        if not calendar:
-            if len(dates := {cells.table.cell(place, "date") for place in places} - {""}) > 1:
-                raise HarbenchError(
-                    f"{cells.table.path}: '{cells.table.roles['date'].heading}' has {len(dates)} "
-                    f"dates, but {self.signal_name} has none, so its day is not known. Choose it "
-                    f"with `label_select`, as in {cells.table.roles['date'].heading}={min(dates)}, "
-                    "or set `label_columns` to date=- if the times run on from day to day."
-                )
-            return reading
-        midnights = [f"{cells.date('date', place)} 00:00:00" for place in places]
-        order = stamps.date_order(midnights, cells.options.date_order, str(cells.table.path))
-        days = stamps.Stamps(order).read(pa.array(midnights))[0] // DAY_S
-        walls = (calendar.moment(s).date().toordinal() - _EPOCH_DAY for s in self.signal.extent_s)
-        first_day, last_day = walls
-        is_other = (days < first_day) | (days > last_day)
-        away_s = np.where(is_other, (days - first_day) * DAY_S, 0 * days)
-        times = reading.times + np.tile(away_s, len(columns))
-        return reading._replace(times=times, absolute=bool(is_other.any()))
+    @property
+    def _dates(self) -> Dates:
+        return Dates(self.cells.table, self.signal, self.signal_name, self.cells.options.date_order)
 
     def _with_durations(self, reading: Reading, start: Column, places: list[str]) -> list[Reading]:
         """Return the reading with ends. A duration with no unit has seconds, or the start's."""
@@ -239,26 +220,6 @@ class Placing:
         """Whether dated spans lie within a few years, which they do only in the right unit."""
         lengths = reading.times[1] - reading.times[0]
         return bool(np.abs(reading.times).min() < 1000 * DAY_S and lengths.min() >= 0)
-
-    def _doubt_the_unit(self, reading: Reading, warn: Warn) -> None:
-        """Stop or warn where numbers with no stated unit fit badly as seconds."""
-        cells, start = self.cells, self._start_column()
-        places = [each.place for each in self.annotations.spans]
-        if reading.absolute or reading.how == "counted" or cells.are_stamps(start, places):
-            return
-        if cells.unit_of(start, cells.table.roles.get("end", start)):
-            return
-        signal_s, last_s = self.signal.extent_s[1], float(reading.times.max())
-        described = (
-            f"{cells.table.path}: its times have no unit. As seconds they end at {last_s:,.6g} s, "
-            f"and {self.signal_name} lasts {signal_s:,.6g} s"
-        )
-        are_whole = all(cells.table.cell(place, start).isdigit() for place in places)
-        if are_whole and last_s > 5 * signal_s:
-            raise HarbenchError(f"{described}, so they may count samples or frames. {SET_THE_UNIT}")
-        if last_s < signal_s / 20:
-            text = f"{described}, so they may be minutes or hours. {SET_THE_UNIT}"
-            warn(Notice(text, caveat="the unit of label times is doubtful"))
 
     def _first_cell(self) -> str:
         return self.cells.table.cell(self.annotations.spans[0].place, self._start_column())

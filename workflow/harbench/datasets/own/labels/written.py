@@ -16,7 +16,6 @@ from harbench.errors import HarbenchError
 from harbench.reading import stamps, values
 from harbench.reading.options import ReadOptions, setting, ticks_per_second
 
-SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30")
 SET_THE_UNIT = "Set `label_unit` to s, ms, min, samples or frames, or write it as in 'start (ms)'."
 
 
@@ -37,7 +36,9 @@ class Cells:
         """Return the unit that the user has set, or else the first that a heading states."""
         if self.settings.unit:
             return self.settings.unit
-        if columns[0].has_unknown_unit:
+        cells = self.table.values(columns[0])
+        is_not_unix = columns[0].says_unix and all(as_number(cell) < 1e8 for cell in cells)
+        if columns[0].has_unknown_unit or is_not_unix:
             raise HarbenchError(
                 f"{self.table.path}: the unit '{columns[0].remark}' of the column "
                 f"'{columns[0].heading}' is not known. {SET_THE_UNIT}"
@@ -77,21 +78,6 @@ class Cells:
         if parts and column.remark in ("utc", "gmt", "z") and not (parts["zone"] or parts["sign"]):
             return f"{cell}Z"
         return cell
-
-    def date(self, role: str, place: str) -> str:
-        """Return a row's date, without the midnight that a spreadsheet writes after it."""
-        cell = self.table.cell(place, role)
-        date = re.sub(r"[T ]\d\d?:\d\d.*", "", cell)
-        date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", date)
-        if re.fullmatch(r"[3-5]\d{4}", date):
-            date = str(SPREADSHEET_DAY_ZERO + np.timedelta64(int(date), "D"))
-        if not stamps.is_date(date):
-            found = f"'{cell}' is no date" if cell else "there is no date"
-            raise HarbenchError(
-                f"{self.table.path}, {place}: {found} under '{self.table.roles[role].heading}'. "
-                f"Write one as in 2024-01-31, or set `label_columns` to {role}=- to ignore them."
-            )
-        return date
 
     def _timecode_seconds(self, cell: str, column: Column, place: str) -> float:
         rate = self._frame_rate(column, place)
