@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.ensemble import VotingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier
 from xgboost import XGBClassifier
 
 import harbench
@@ -132,3 +134,30 @@ def test_a_model_of_xgboost_is_saved_with_its_answers(cohort, features, tmp_path
     dart = trained_on(features, [0, 1], boosted(booster="dart"))[0]
     with pytest.raises(HarbenchError, match="cannot be stored"):
         model_file.save(replace(model, trained=dart), tmp_path / "model")
+
+
+def test_members_of_an_ensemble_get_their_weights_under_its_own_numbers(features):
+    weights = dict.fromkeys(range(len(features.task.classes) + 1), 1) | {4: 50}
+    voting = VotingClassifier([("tree", DecisionTreeClassifier(class_weight=weights))])
+    trained = trained_on(features, [1, 2, 4], voting)[0]
+    assert trained.classifier.estimators_[0].class_weight == {0: 1, 1: 1, 2: 50}
+
+
+class WithARule(Nearest):
+    """Reads its weights by a name of its own, and gives the class 0 to a few windows by a rule."""
+
+    def __init__(self, class_weight=None):
+        self.class_weight = class_weight
+
+    def fit(self, X, y):
+        self.classes_, self.weight_ = np.unique(y), self.class_weight["static"]
+        return super().fit(X, y)
+
+    def predict(self, X):
+        return np.where(np.arange(len(X)) == 0, 0, self.model_.predict(X))
+
+
+def test_a_users_own_parameters_and_rules_are_left_as_they_are(features):
+    trained, X, y = trained_on(features, [1, 2, 4], WithARule({"static": 2}))
+    expected = GaussianNB().fit(X, y).predict(X)
+    assert trained.classify(X)[0].tolist() == [0, *expected[1:]]

@@ -8,9 +8,11 @@ import pytest
 from scipy.spatial.distance import cdist
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import RidgeClassifier
+from sklearn.multiclass import OneVsRestClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier
 
 import harbench
 from harbench.cli import main
@@ -20,6 +22,7 @@ from harbench.evaluation import folds
 from harbench.features.extraction import extract
 from harbench.features.matrix import View
 from harbench.learners.moments import MomentCache, Moments
+from harbench.messages import warn_once
 from harbench.methods.registry import BUILT_IN, NETWORKS, Recipe
 from harbench.planning.config import load_config
 from harbench.smoothing.activity_hmms import ActivityHmms
@@ -86,7 +89,7 @@ BAD_CLASSIFIERS = [
     (Probabilities(lambda p: p * np.nan), "NaN"),
     (Probabilities(lambda p: np.log(p + 1e-9)), "not a probability"),
     (Probabilities(lambda p: 100 * p), "not a probability"),
-    (Probabilities(lambda p: p / 2), "adds up to 0.5"),
+    (Probabilities(lambda p: 0 * p), "zero for every class"),
     (Probabilities(lambda p: p[:, :1]), "the shape"),
     (Probabilities(lambda p: p[:1]), "the shape"),
     (Probabilities(lambda p: [*p[:-1], [1.0]]), "different lengths"),
@@ -124,6 +127,22 @@ def test_sound_answers_of_any_type_or_column_order_are_scored_alike(features):
         Probabilities(lambda p: p[:, ::-1], lambda c: c[::-1]),
     ):
         assert evaluated(features, classifier).predicted.equals(expected)
+
+
+def test_probabilities_that_do_not_add_up_are_scaled_with_a_warning(features, caplog):
+    warn_once.cache_clear()
+    halved, whole = (evaluated(features, Probabilities(c)) for c in (lambda p: p / 2, np.asarray))
+    assert np.allclose(halved.filter(like="p_"), whole.filter(like="p_"))
+    assert caplog.text.count("do not add up to 1") == 1
+    one_against_the_rest = OneVsRestClassifier(DecisionTreeClassifier(random_state=0))
+    assert np.allclose(evaluated(features, one_against_the_rest).filter(like="p_").sum(axis=1), 1)
+
+
+def test_a_signal_that_a_bank_makes_only_sometimes_is_left_out_with_a_warning(cohort, caplog):
+    warn_once.cache_clear()
+    bank = Described(lambda frames: frames.cut("acc", "high_band").describe("mean"))
+    assert len(extract(cohort, WINDOW, bank, "sliding").names) == 3
+    assert "unknown signal 'high_band'" in caplog.text
 
 
 def test_a_classifier_need_not_answer_for_its_own_training_windows(features):

@@ -11,6 +11,7 @@ from harbench.errors import HarbenchError
 from harbench.planning.config import read_config
 from harbench.planning.config_files import read_config_file
 from harbench.planning.yaml_files import check_structure, read_file
+from harbench.reading.zones import Zone
 
 NAMES = (
     *("010", "1.10", "1_000", "0x1F", "1e3", "12:30", "+1", ".5", ".inf", "0b11", "7", "1.5"),
@@ -193,3 +194,10 @@ def test_snakemake_gets_the_same_reading_of_every_file(workspace):
     assert rename == {"010": "a", "on": "1.10", "0x1F": "off", "x": "y"}
     (workspace / "more.yaml").write_text("seed: 1\nseed: 2")
     assert "more.yaml, line 2: the key 'seed'" in workspace.run(*arguments, succeeds=False)
+
+
+@pytest.mark.parametrize(("written", "offset_s"), [("+0100", 3600), ("-0330", -12600)])
+def test_a_time_zone_without_a_colon_keeps_its_hours(tmp_path, written, offset_s):
+    (file := tmp_path / "c.yaml").write_text(f"datasets: {{a: {{table: t, timezone: {written}}}}}")
+    zone = Zone.named(read_config(file).values["datasets"]["a"]["timezone"], "")
+    assert zone.offset_at(0) == offset_s

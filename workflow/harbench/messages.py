@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -42,3 +43,9 @@ def to_terminal(prefix: str = "", file: Path | None = None) -> Iterator[logging.
         for handler in handlers:
             with suppress(OSError):
                 handler.close()
+
+
+@cache
+def warn_once(message: str) -> None:
+    """Show a warning the first time that this process comes to it."""
+    logging.getLogger("harbench").warning("WARNING: %s", message)

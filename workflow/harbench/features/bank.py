@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from harbench.arrays import Array
-from harbench.errors import MethodError, unknown
+from harbench.errors import MethodError, suggestion, unknown
 from harbench.features.statistics import Features, Series
+from harbench.messages import warn_once
 from harbench.signals.filters import mirrored
 from harbench.signals.joining import Joined
 
@@ -53,11 +54,17 @@ class Frames:
     def cut(self, *signals: str, before: int = 0, after: int = 0, step: int = 1) -> Series:
         """Return the windows of these signals, widened by some samples on each side.
 
-        A gyroscope's signals are left out if the data has none. Any other unknown name is an error.
+        A gyroscope's signals are left out if the data has none. Any other that does not exist is
+        left out with a warning, or is an error if it looks like a misspelling.
         """
-        for name in signals:
-            if name not in self.signals and not self.may_lack(name):
-                raise MethodError(str(unknown("signal", name, self.signals, "frames.cut")))
+        for name in (each for each in signals if each not in self.signals):
+            if not self.may_lack(name):
+                mistake = str(unknown("signal", name, self.signals, "frames.cut"))
+                if suggestion(name, {*self.signals, "gyro"}) or not self.signals.keys() & signals:
+                    raise MethodError(mistake)
+                warn_once(f"{mistake} It is left out.")
+        for name in (each for each in signals if np.ndim(self.signals.get(each, [[]])) != 2):
+            raise MethodError(f"frames.cut: '{name}' is no array of (channels, samples).")
         present = {name: self.signals[name] for name in signals if name in self.signals}
         names = [name for key, each in present.items() for name in channel_names(key, len(each))]
         starts, width = self.starts - before, before + self.length + after
@@ -195,7 +202,7 @@ def _checked_signals(
     if not (isinstance(signals, Mapping) and signals):
         raise MethodError(f"{source} gave {signals!r:.40}. {remedy}")
     for name, values in signals.items():
-        if np.shape(values)[1:] != (samples,):
+        if np.shape(values)[-1:] != (samples,):
             raise MethodError(f"{source} gave '{name}' the shape {np.shape(values)}. {remedy}")
     return signals
 

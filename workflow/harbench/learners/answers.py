@@ -7,18 +7,23 @@ from sklearn.pipeline import Pipeline
 
 from harbench.arrays import Array
 from harbench.errors import MethodError
+from harbench.messages import warn_once
 
 SUM_TOLERANCE = 0.05
 """How far from 1 a window's probabilities may add up, as they do when they are rounded."""
 
 
+def _innermost(classifier: Any) -> Any:
+    if isinstance(classifier, Pipeline):
+        return _innermost(classifier[-1])
+    if type(classifier).__module__ in ("harbench.learners.windows", "harbench.learners.labels"):
+        return _innermost(vars(classifier).get("classifier_", vars(classifier).get("classifier")))
+    return classifier
+
+
 def name_of(classifier: Any) -> str:
     """Return the class name of the estimator that gives the answers, inside any wrappers."""
-    if isinstance(classifier, Pipeline):
-        return name_of(classifier[-1])
-    if type(classifier).__module__ in ("harbench.learners.windows", "harbench.learners.labels"):
-        return name_of(vars(classifier).get("classifier_", vars(classifier).get("classifier")))
-    return type(classifier).__name__
+    return type(_innermost(classifier)).__name__
 
 
 def checked_labels(answer: Any, windows: int | None, allowed: Array, source: str) -> Array:
@@ -63,9 +68,9 @@ def checked_classes(classifier: Any, allowed: Array) -> Array:
 
 
 def checked_predictions(classifier: Any, X: Array, allowed: Array) -> Array:
-    """Return `classifier.predict(X)`, or raise unless each answer is a class that it knows."""
+    """Return `classifier.predict(X)`, or raise unless each answer is one of `allowed`."""
     if hasattr(classifier, "classes_"):
-        allowed = checked_classes(classifier, allowed)
+        checked_classes(classifier, allowed)
     return checked_labels(classifier.predict(X), len(X), allowed, f"{name_of(classifier)}.predict")
 
 
@@ -89,10 +94,18 @@ def checked_probabilities(classifier: Any, X: Array, classes: int) -> Array:
             f"{source} gave {outside[0]:.3g}, which is not a probability. {remedy} Logits and "
             "scores need a softmax first."
         )
-    totals = values.sum(axis=1)
-    if len(wrong := totals[np.abs(totals - 1) > SUM_TOLERANCE]):
-        raise MethodError(f"{source} gave a row that adds up to {wrong[0]:.3g}. {remedy}")
-    return values
+    totals = values.sum(axis=1, keepdims=True)
+    if (np.abs(totals - 1) <= SUM_TOLERANCE).all():
+        return values
+    # One-against-the-rest classifiers give such rows, scikit-learn's among them.
+    is_library = type(_innermost(classifier)).__module__.startswith("sklearn.")
+    if not (totals.any() or is_library or len(X) < classes):
+        raise MethodError(f"{source} gave zero for every class of every window. {remedy}")
+    warn_once(
+        f"{source} gave rows that do not add up to 1. They are scaled so that they do, and a row "
+        "of zeros makes all classes equally likely, so it is answered with the first."
+    )
+    return np.where(totals > 0, values / np.where(totals > 0, totals, 1), 1 / classes)
 
 
 def _numbers(answer: Any, source: str, remedy: str) -> Array:

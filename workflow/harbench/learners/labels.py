@@ -14,6 +14,10 @@ from harbench.features.matrix import View
 from harbench.learners import answers
 from harbench.learners.base import Classifier, Estimator, confidence, fitted, probabilities
 
+LIBRARIES = ("sklearn", "xgboost", "lightgbm", "catboost", "imblearn", "aeon")
+_RENUMBERING = {"BaggingClassifier", "StackingClassifier", "VotingClassifier"}
+"""These fit their members on the labels 0, 1, 2, ..., and the next on two labels."""
+_BINARISING = {"OneVsOneClassifier", "OneVsRestClassifier", "OutputCodeClassifier"}
 TRIAL_WINDOWS = 8
 """Of each class: the training windows on which a classifier's answers are first checked."""
 
@@ -54,19 +58,29 @@ def fitted_on_fold(
     if packages == {"harbench"} or len(present) == 1:
         return fitted(estimator, X, y, **offered)
 
-    def attempt(labels: Array, classes: int) -> Estimator:
+    def attempt(labels: Array, classes: int) -> tuple[Estimator, Array, float]:
+        """Return the model, and the outcome of its trial."""
         numbers = dict(zip(present.tolist(), np.unique(labels).tolist(), strict=True))
         model = fitted(_for_classes(estimator, numbers, names), X, labels, **offered)
-        if not packages <= {"harbench", "sklearn"}:
-            _check_answers(model, X, labels, np.arange(classes))
-        return model
+        if packages <= {"harbench", "sklearn"}:
+            return model, labels, 1.0
+        return model, *_trial(model, X, labels, np.arange(classes))
 
     if present[-1] == len(present) - 1 or packages <= {"harbench", "sklearn"}:
-        return attempt(y, len(names))
+        return attempt(y, len(names))[0]
+    first, accuracy = None, -np.inf
     # A failure that has another cause comes again below.
     with suppress(Exception):
-        return attempt(y, len(names))
-    return Renumbered.of(attempt(index, len(present)), present)
+        first, given, accuracy = attempt(y, len(names))
+        if np.isin(given, present).all():
+            return first
+    # It named a class that the fold lacks: by a rule of its own, or by counting its classes from 0.
+    with suppress(*(() if first is None else (Exception,))):
+        second, _, renumbered_accuracy = attempt(index, len(present))
+        # Counting from 0 gets at least one whole class wrong.
+        if renumbered_accuracy > accuracy + 0.5 / len(present):
+            return Renumbered.of(second, present)
+    return first
 
 
 def _parts(estimator: Estimator) -> Iterator[Estimator]:
@@ -74,8 +88,8 @@ def _parts(estimator: Estimator) -> Iterator[Estimator]:
     yield from (each for each in estimator.get_params().values() if hasattr(each, "fit"))
 
 
-def _check_answers(model: Estimator, X: View, y: Array, allowed: Array) -> None:
-    """Raise unless `classes_` fits the labels, and the answers for some training windows do."""
+def _trial(model: Estimator, X: View, y: Array, allowed: Array) -> tuple[Array, float]:
+    """Return the checked answers for some training windows, and the share of them that is right."""
     trained_on = np.unique(y)
     known = trained_on
     if hasattr(model, "classes_") or hasattr(model, "predict_proba"):
@@ -91,22 +105,36 @@ def _check_answers(model: Estimator, X: View, y: Array, allowed: Array) -> None:
     # Not the very same windows: a classifier may divide by its distance from them.
     nearby = X[rows] * np.float32(1.001)
     if hasattr(model, "predict_proba"):
-        answers.checked_probabilities(model, nearby, len(known))
+        given = known[answers.checked_probabilities(model, nearby, len(known)).argmax(axis=1)]
     else:
-        answers.checked_predictions(model, nearby, known)
+        given = answers.checked_predictions(model, nearby, allowed)
+    return given, float(np.mean(given == y[rows]))
 
 
 def _for_classes(estimator: Estimator, numbers: dict[int, int], names: Sequence[str]) -> Estimator:
     """Return a copy whose parameters by class suit a fold's labels.
 
-    `numbers` maps the index of each class that the fold has to its label in `fit`.
+    `numbers` maps the index of each class that the fold has to its label in `fit`. Only the
+    parameters of libraries' estimators are changed, since a user's own may mean anything.
     """
     parameters, changes = estimator.get_params(), dict[str, Any]()
     for key, value in parameters.items():
+        path = key.split("__")
+        *outer, owner = (
+            estimator,
+            *(parameters.get("__".join(path[:n])) for n in range(1, len(path))),
+        )
+        is_library = getattr(type(owner).__init__, "__module__", "").partition(".")[0] in LIBRARIES
+        wrappers = {type(each).__name__ for each in outer}
+        if not is_library or wrappers & _BINARISING:
+            continue
+        seen = numbers
+        if wrappers & _RENUMBERING:
+            seen = {index: place for place, index in enumerate(numbers)}
         if key.endswith(("param_grid", "param_distributions")):
             grids = [value] if isinstance(value, Mapping) else value
-            changes[key] = [_grid_for_classes(grid, numbers, names) for grid in grids]
-        elif (changed := _parameter(key, value, numbers, names)) is not value:
+            changes[key] = [_grid_for_classes(grid, seen, names) for grid in grids]
+        elif (changed := _parameter(key, value, seen, names)) is not value:
             changes[key] = changed
         elif key.endswith("objective") and str(value).startswith("multi:"):
             # XGBoost counts the classes itself only if there are more than two.
@@ -129,6 +157,9 @@ def _parameter(key: str, value: Any, numbers: dict[int, int], names: Sequence[st
     """Return a parameter's value for the classes in `numbers`, or `value` if it is not by class."""
     name = key.rpartition("__")[2]
     if name in ("class_weight", "class_weights", "sampling_strategy") and isinstance(value, dict):
+        if value.keys() >= set(range(len(names))):
+            # As in scikit-learn, further keys do no harm once every class has its own.
+            value = {index: value[index] for index in range(len(names))}
         by_index = {_index(label, names, key): each for label, each in value.items()}
         return {numbers[index]: each for index, each in by_index.items() if index in numbers}
     if len(numbers) == len(names):

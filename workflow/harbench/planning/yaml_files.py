@@ -187,8 +187,9 @@ class _Loader(yaml.SafeLoader):
         is_allowed = not types or bool(types & _JSON_TYPES[type(value)])
         if is_name:
             return value if is_allowed and kind != "bool" and str(value) == text else text
-        # Where text is allowed too, 1:30 is a time for its reader to interpret, and not 90.
-        return text if "string" in types and (not is_allowed or ":" in text) else value
+        # Where text is allowed too, 1:30 and +0100 are times for their reader to interpret.
+        is_for_its_reader = ":" in text or (is_padded and text[0] in "+-")
+        return text if "string" in types and (not is_allowed or is_for_its_reader) else value
 
 
 def _resolved(rules: Any, definitions: Rules) -> Rules:

@@ -30,6 +30,10 @@ class Renaming:
         self._rename = {str(old): new for old, new in rename.items()}
         self._exact = {tidy(old): old for old in self._rename}
         self._similar = {canonical(old): old for old in self._rename}
+        # YAML's yes and no stand for the values True and False of a column.
+        for word, value in (("yes", "true"), ("on", "true"), ("no", "false"), ("off", "false")):
+            if word in self._similar:
+                self._similar.setdefault(value, self._similar[word])
         self._used: set[str] = set()
 
     def __call__(self, activity: str) -> str:
