@@ -3,18 +3,24 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-import pyarrow as pa
 
-from harbench.arrays import Array
 from harbench.errors import HarbenchError, unknown
-from harbench.notices import some_of
-from harbench.reading import columns, header
-from harbench.reading.formats.array_files import MAX_ARRAYS, Arrays
+from harbench.notices import Notice, some_of
+from harbench.reading import columns, devices, preamble
+from harbench.reading.array_parts import (
+    Part,
+    SortedArrays,
+    as_arrow,
+    goes_with,
+    heading_of,
+    leaf,
+    marks,
+    sample_of,
+)
+from harbench.reading.formats.array_files import Arrays
 from harbench.reading.headings import Sensor, axis_of, is_time, sensor_of, unit_in
 from harbench.reading.mixture import PART
 from harbench.reading.options import (
@@ -27,151 +33,44 @@ from harbench.reading.options import (
     usual_spelling,
 )
 from harbench.reading.rows import RowReader, Wanted
-from harbench.reading.table import BATCH_CELLS, SAMPLE_ROWS, Batch, Table, check_width
+from harbench.reading.table import BATCH_CELLS, Batch, Table, check_width
 from harbench.reading.text import Warn, words
+from harbench.reading.values import is_number
 
-_NAMES_OF_COLUMNS = r"(?i)col|head|names|channel|field|var|label"
 _MOVING: tuple[Sensor | None, ...] = ("acceleration", "linear", None)
-_SINGULAR = {
-    **dict.fromkeys(["y", "labels", "classes", "target", "targets"], "label"),
-    **{"activities": "activity", "subjects": "subject"},
+_REMEDIES = {
+    r"scale|factor|gain|sensitivity|resolution|lsb": "To multiply by it, set {scale}.",
+    r"offset|bias|zero": "To subtract it, set {offset}.",
+    r"units?": "To state a unit, set {unit}.",
+    r"start|t0|date|time|timestamp": "To date the samples, save a time for each, as Unix time.",
+    r"labels?|y|class(es)?|targets?|activit(y|ies)": (
+        "Save labels as a vector with one for each sample, and not one-hot."
+    ),
+    r"rate|fs|freq\w*": "To give the rate, set {rate_hz}.",
 }
 
-Columns = list[tuple[str, Array]]
+
+def _remedy(name: str) -> str:
+    """Return how to apply an array or value that is not used, or ""."""
+    named = words(leaf(name))[0]
+    prefix = "gyroscope_" if sensor_of(words(name)[0]) == "gyroscope" else ""
+    settings = {key: setting(prefix + key) for key in ("scale", "offset", "unit")}
+    for pattern, remedy in _REMEDIES.items():
+        if any(re.fullmatch(pattern, word) for word in named):
+            return remedy.format(rate_hz=setting("rate_hz"), **settings)
+    return ""
 
 
-@dataclass(eq=False)
-class _Part:
-    """Columns that were saved together: a matrix, or the vectors that are named after axes.
-
-    A `bare` matrix has neither names of columns nor a sensor's name.
-    """
-
-    name: str
-    columns: Columns
-    bare: bool = False
-    unused: str = ""
-    sensors: set[Sensor | None] = field(init=False)
-
-    def __post_init__(self) -> None:
-        axes = filter(None, (axis_of(heading) for heading, _ in self.columns))
-        self.sensors = {axis.sensor for axis in axes}
-
-    def __len__(self) -> int:
-        return len(self.columns[0][1])
+def _is_label_or_time(name: str) -> bool:
+    return columns.role_named(heading_of(name)) == "activity" or is_time(leaf(name))
 
 
-@lru_cache(maxsize=2 * MAX_ARRAYS)
-def _marks(name: str) -> frozenset[str]:
-    """Return what tells an array from those of other sensors, devices or trials."""
-    *parents, own = name.split("/")
-    paths = {"/".join(parents[: depth + 1]) + "/" for depth in range(len(parents))}
-    named = re.findall(r"\d+|[^\W\d]+", " ".join(words(own)[0]))
-    kinds = (sensor_of([word]) if len(word) > 1 else None for word in name.casefold().split("/"))
-    sensors = {sensor_of([word]) or word if len(word) > 1 else word for word in named}
-    return frozenset({*paths, *sensors, *filter(None, kinds)})
-
-
-def _goes_with(name: str, part: _Part, others: list[_Part]) -> bool:
-    """Return whether an array's name has nothing that points to one of `others` instead."""
-    if name.startswith(f"{part.name}/"):
-        return True
-    foreign = _marks(name) - _marks(part.name) - {"data", "raw"}
-    return all(foreign.isdisjoint(_marks(other.name)) for other in others)
-
-
-def _leaf(name: str) -> str:
-    return name.rpartition("/")[2]
-
-
-def _heading(name: str) -> str:
-    """Return the column's name for a vector, which is often a plural or scikit-learn's `y`."""
-    return _SINGULAR.get(_leaf(name).casefold(), _leaf(name))
-
-
-class ArrayTables:
-    """Sorts a file's arrays into parts, vectors and single values, and makes tables of them."""
+class ArrayTables(SortedArrays):
+    """Makes tables of a file's arrays, and warns of those that are not used."""
 
     def __init__(self, arrays: Arrays, place: str, options: ReadOptions, warn: Warn) -> None:
-        self.arrays, self.place, self.options, self.warn = arrays, place, options, warn
-        self.values: dict[str, str] = {}
-        self.vectors: dict[str, Array] = {}
-        matrices, structured = {}, {}
-        for name, stored in arrays.items():
-            if stored is None or not stored.size or stored.dtype.kind == "c":
-                continue
-            array = np.squeeze(stored)
-            if array.dtype.names:
-                structured[name] = np.atleast_1d(array)
-            elif array.ndim == 0:
-                self.values[name] = str(_as_arrow(array.reshape(1))[0].as_py())
-            elif array.ndim == 1:
-                self.vectors[name] = array
-            elif array.ndim == 2 and array.dtype.kind in "iufUS":
-                matrices[name] = array.T if array.shape[0] < array.shape[1] else array
-        self.parts = [self._of_matrix(name, matrix) for name, matrix in matrices.items()]
-        self.parts += [self._of_fields(name, array) for name, array in structured.items()]
-        self.parts = [part for part in (*self.parts, *self._of_axes()) if part.columns]
-
-    def _of_matrix(self, name: str, matrix: Array) -> _Part:
-        """Name the columns by a list of names, or as [time,] x, y, z [, the gyroscope's three]."""
-        width, vectors = matrix.shape[1], list(matrix.T)
-        check_width(width, f"{self.place}: {name}" if name else self.place)
-        for key, listed in self.vectors.items():
-            if listed.dtype.kind in "US" and len(listed) == width:
-                headings = [each.strip() for each in _as_arrow(listed).to_pylist()]
-                if header.has_axes(headings) or re.search(_NAMES_OF_COLUMNS, key):
-                    return _Part(name, list(zip(headings, vectors, strict=True)))
-        stem = self._sensor_name(name)
-        headings = [f"{_leaf(name)} {index + 1}".strip() for index in range(width)]
-        first = int(width in (4, 7) and columns.is_clock(_sample(vectors[0])))
-        unused = ""
-        if width - first in (3, 6):
-            axes = [f"{stem} {axis}".strip() for axis in "xyz"]
-            headings[: first + 3] = ["time", *axes] if first else axes
-        if width - first == 6:
-            if self.options.gyroscope_unit or self.options.gyroscope_scale:
-                headings[-3:] = [f"gyroscope {axis}" for axis in "xyz"]
-            elif not self.options.columns:
-                unused = f"columns {first + 4} to {width} of {name!r}"
-        return _Part(name, list(zip(headings, vectors, strict=True)), not stem, unused)
-
-    @staticmethod
-    def _sensor_name(name: str) -> str:
-        """Return the last piece of a name that says which sensor it is, or ""."""
-        for piece in reversed(name.split("/")):
-            if (axis := axis_of(f"{piece} x")) and axis.sensor and len(piece) > 1:
-                unit = unit_in(piece, G_PER_UNIT | RAD_PER_UNIT)
-                return f"{piece} ({unit})" if unit else piece
-        return ""
-
-    def _of_fields(self, name: str, array: Array) -> _Part:
-        def flat(heading: str, values: Array) -> Iterator[tuple[str, Array]]:
-            for inner in values.dtype.names or ():
-                yield from flat(f"{heading} {inner}".strip(), values[inner])
-            if values.dtype.names or values.dtype.kind in "cV":
-                return
-            if values.ndim == 1:
-                yield heading, values
-            elif values.shape[1:] == (3,):
-                yield from ((f"{heading} {a}", v) for a, v in zip("xyz", values.T, strict=True))
-
-        return _Part(name, list(flat("", array)))
-
-    def _of_axes(self) -> Iterator[_Part]:
-        """Move the vectors that are named after axes from `vectors` to a part for each struct."""
-        groups: dict[tuple[str, int], list[str]] = defaultdict(list)
-        for name, vector in self.vectors.items():
-            if axis_of(_leaf(name)):
-                groups[name.rpartition("/")[0], len(vector)].append(name)
-        for (parent, _), names in groups.items():
-            if len(names) >= 3:
-                stem = self._sensor_name(parent)
-                named = [(f"{stem} {_leaf(n)}".strip(), self.vectors.pop(n)) for n in names]
-                part = _Part(parent, named)
-                if not parent and len(groups) > 1 and len(part.sensors) == 1:
-                    part.name = next(iter(part.sensors)) or ""
-                yield part
+        super().__init__(arrays, place, options)
+        self.warn = warn
 
     def readers(self, wanted: Wanted, file_name: str) -> dict[str, RowReader]:
         """Return "main", and "gravity" and "gyroscope" where those have times of their own."""
@@ -186,7 +85,7 @@ class ArrayTables:
         }
         for sensor in (s for s, is_needed in needed.items() if is_needed and s not in main.sensors):
             own = [
-                p for p in self.parts if p.sensors == {sensor} and _goes_with(p.name, main, moving)
+                p for p in self.parts if p.sensors == {sensor} and goes_with(p.name, main, moving)
             ]
             if len(own) > 1:
                 self.warn(
@@ -202,18 +101,21 @@ class ArrayTables:
             elif own and (sensor == "gyroscope" or "linear" in main.sensors):
                 table = self._table(own, f"{self.place}: {own[0].name}")
                 found[sensor] = RowReader(table, self.options.for_second_file(), sensor, self.warn)
-        self._warn_of_unused(main, wanted)
         table = self._table(together, self.place)
         table.file_name = file_name
-        return {"main": RowReader(table, self.options, wanted, self.warn), **found}
+        self._warn_of_unusable(main, wanted)
+        reader = RowReader(table, self.options, wanted, self.warn)
+        if wanted != "gyroscope":
+            self._warn_of_unused(main, reader)
+        return {"main": reader, **found}
 
-    def _main(self, kinds: tuple[Sensor | None, ...]) -> _Part:
+    def _main(self, kinds: tuple[Sensor | None, ...]) -> Part:
         parts = self.parts
         for column, value in self.options.select or ():
             if column.casefold() == PART and kinds[0] == "gyroscope":
                 chosen = [part for part in parts if part.name.casefold() == value.casefold()]
                 moving = [part for part in parts if part.sensors & {"acceleration", "linear"}]
-                parts = [p for p in parts if all(_goes_with(p.name, c, moving) for c in chosen)]
+                parts = [p for p in parts if all(goes_with(p.name, c, moving) for c in chosen)]
             elif column.casefold() == PART:
                 named = [
                     p for p in parts if f"{p.name}/".casefold().startswith(f"{value}/".casefold())
@@ -227,7 +129,7 @@ class ArrayTables:
         fitting = next(filter(None, by_kind), unnamed or parts[:1])
         if not fitting and self.options.columns and self.vectors:
             longest = max(self.vectors, key=lambda name: len(self.vectors[name]))
-            return _Part("", [(_leaf(longest), self.vectors.pop(longest))])
+            return Part("", [(leaf(longest), self.vectors.pop(longest))])
         if not fitting:
             raise HarbenchError(f"{self.place}: {self._why_nothing()}")
         if len(fitting) > 1:
@@ -258,19 +160,19 @@ class ArrayTables:
             f"x, y and z, or name three vectors with {setting('columns')}, as in x=a1,y=a2,z=a3."
         )
 
-    def _vectors(self, part: _Part) -> list[str]:
+    def _vectors(self, part: Part) -> list[str]:
         """Return the names of the vectors that have a value for each of the part's rows."""
         others = [other for other in self.parts if other.sensors]
         names = [name for name, vector in self.vectors.items() if len(vector) == len(part)]
-        fitting = [name for name in names if _goes_with(name, part, others)]
+        fitting = [name for name in names if goes_with(name, part, others)]
         # Of several clocks, a sensor's own goes before a common one.
-        return sorted(fitting, key=lambda name: -len(_marks(name) & _marks(part.name)))
+        return sorted(fitting, key=lambda name: -len(marks(name) & marks(part.name)))
 
-    def _clocks(self, part: _Part) -> list[str]:
+    def _clocks(self, part: Part) -> list[str]:
         own = [f"{part.name}/{heading}" for heading, _ in part.columns if is_time(heading)]
-        return [*own, *(name for name in self._vectors(part) if is_time(_leaf(name)))][:1]
+        return [*own, *(name for name in self._vectors(part) if is_time(leaf(name)))][:1]
 
-    def _warn_of_unused(self, main: _Part, wanted: Wanted) -> None:
+    def _warn_of_unusable(self, main: Part, wanted: Wanted) -> None:
         if main.unused and wanted == "both" and not self._is_alone(main):
             self.warn(
                 f"{self.place}: {main.unused} have no names, and are not used. If they are a "
@@ -278,8 +180,7 @@ class ArrayTables:
             )
         lengths = {len(part) for part in self.parts}
         for name, array in self.arrays.items():
-            is_label = columns.role_named(_heading(name)) == "activity"
-            if not (is_label or is_time(_leaf(name))):
+            if not _is_label_or_time(name):
                 continue
             if array is None:
                 self.warn(
@@ -292,40 +193,91 @@ class ArrayTables:
                     "so it is not used. Save it with one for each sample."
                 )
 
-    def _is_alone(self, part: _Part) -> bool:
+    def _warn_of_unused(self, main: Part, reader: RowReader) -> None:
+        """Name what the file holds in vain, except for other sensors and trials."""
+        others = [part for part in self.parts if part.sensors and not part.bare]
+        lengths = {len(part) for part in self.parts}
+        read = {reader.table.names[at] for at in reader.roles.values() if reader.table.names}
+        selecting = {column.casefold() for column, _ in self.options.select or ()}
+        unused = [name for name in self.values if not self._is_applied(name, reader)]
+        for name, vector in self.vectors.items():
+            is_read = any(f"{each} (".startswith(f"{heading_of(name)} (") for each in read)
+            is_known = name in self.name_lists or leaf(name).casefold() in selecting
+            # Labels and times of a wrong length have a warning of their own.
+            is_misfit = _is_label_or_time(name) and len(vector) not in lengths
+            is_clock = any(name in self._clocks(part) for part in others)
+            if not (is_read or is_known or is_misfit or is_clock):
+                unused.append(name)
+        bare = [part.name for part in self.parts if part.bare and part is not main]
+        unused += [name for name in bare if PART not in selecting or _remedy(name)]
+        for name, array in self.arrays.items():
+            if array is None:
+                unused += [] if _is_label_or_time(name) else [name]
+            elif array.size and (axes := np.squeeze(array).ndim) >= 2:
+                unused += [name] if axes > 2 or array.dtype.kind in "bc" else []
+        by_remedy: dict[str, list[str]] = defaultdict(list)
+        for name in unused:
+            if goes_with(name, main, others) or (_remedy(name) and "gyr" in name.casefold()):
+                by_remedy[_remedy(name)].append(name)
+        for remedy, names in by_remedy.items():
+            listed = some_of(map(repr, names), most=20)
+            message = f"{self.place}: {listed} {'are' if names[1:] else 'is'} not used. {remedy}"
+            if not remedy:
+                self.warn(message.strip())
+            elif not all(self._is_set(name) for name in names):
+                self.warn(Notice(message, caveat="an array or value in the file is not applied"))
+
+    def _is_set(self, name: str) -> bool:
+        """Return whether the setting that would apply an array or value has been given."""
+        key = re.search(r"`(\w+)`", _remedy(name))
+        return bool(key and getattr(self.options, key[1]))
+
+    def _is_applied(self, name: str, reader: RowReader) -> bool:
+        """Return whether a single value gives a subject, activity, unit, rate or start."""
+        own, value = leaf(name).casefold(), self.values[name]
+        if "unit" in own:
+            return usual_spelling(value) in G_PER_UNIT | RAD_PER_UNIT | UNITS_PER_SECOND
+        if re.fullmatch(r"start[ _]?(date|time)", own):
+            starts = [devices.found(form, reader.table.above) for form in reader.device.start]
+            return "time" not in reader.roles and (all(starts) or is_number(value))
+        line = f"{leaf(name)}: {value}"
+        is_zone = devices.found(reader.device.zone, line)
+        return bool(columns.role_named(own) or is_zone or preamble.states_rate(line))
+
+    def _is_alone(self, part: Part) -> bool:
         """Return whether a matrix has nothing beside it, and so is like a table with no header."""
         return part.bare and len(self.parts) == 1 and not self._vectors(part) and not self.values
 
-    def _table(self, parts: list[_Part], place: str) -> Table:
+    def _table(self, parts: list[Part], place: str) -> Table:
         main = parts[0]
         check_size(len(main), place)
         others = [other for other in self.parts if other.sensors]
-        values = {n: v for n, v in self.values.items() if _goes_with(n, main, others)}
+        values = {n: v for n, v in self.values.items() if goes_with(n, main, others)}
         named = [(self._with_unit(h, part), column) for part in parts for h, column in part.columns]
         for name in self._vectors(main):
-            heading, vector = _heading(name), self.vectors[name]
+            heading, vector = heading_of(name), self.vectors[name]
             is_duration = vector.dtype.kind == "m"
             named.append(
                 (f"{heading} (s)" if is_duration else self._with_unit(heading, main), vector)
             )
         roles = {columns.role_named(heading) for heading, _ in named}
         for name, value in values.items():
-            if (role := columns.role_named(_leaf(name))) and role not in roles:
-                named.append((_leaf(name), np.broadcast_to(value.removesuffix(".0"), len(main))))
+            if (role := columns.role_named(leaf(name))) and role not in roles:
+                named.append((leaf(name), np.broadcast_to(value.removesuffix(".0"), len(main))))
         check_width(len(named), place)
         names = [] if self._is_alone(main) else [heading for heading, _ in named]
-        above = [f"{_leaf(name)}: {' '.join(value.split())}" for name, value in values.items()]
+        above = [f"{leaf(name)}: {' '.join(value.split())}" for name, value in values.items()]
 
         def batches() -> Iterator[Batch]:
             step = min(1 << 16, BATCH_CELLS // len(named))
             for start in range(0, len(main), step):
-                cut = [_as_arrow(column[start : start + step]) for _, column in named]
+                cut = [as_arrow(column[start : start + step]) for _, column in named]
                 yield Batch(cut, start + 1 + np.arange(len(cut[0])))
 
-        sample = [_sample(column) for _, column in named]
+        sample = [sample_of(column) for _, column in named]
         return Table(place, names, sample, batches(), "\n".join(above), expected_rows=len(main))
 
-    def _with_unit(self, heading: str, part: _Part) -> str:
+    def _with_unit(self, heading: str, part: Part) -> str:
         """Return the heading with the unit that a value such as `acc_unit` gives for it."""
         axis = axis_of(heading)
         sizes = UNITS_PER_SECOND if is_time(heading) and not axis else {}
@@ -337,27 +289,6 @@ class ArrayTables:
         stated = (
             usual_spelling(value)
             for name, value in self.values.items()
-            if "unit" in _leaf(name).casefold() and _goes_with(name, part, others)
+            if "unit" in leaf(name).casefold() and goes_with(name, part, others)
         )
         return next((f"{heading} ({unit})" for unit in stated if unit in sizes), heading)
-
-
-def _as_arrow(values: Array) -> pa.Array:
-    """Return numbers as they are, durations in seconds, and anything else as text."""
-    if values.dtype.kind in "iu":
-        return pa.array(values.astype(values.dtype.newbyteorder("=")))
-    if values.dtype.kind in "bf":
-        with np.errstate(invalid="ignore", over="ignore"):
-            return pa.array(values.astype(float))
-    if values.dtype.kind == "m" and np.datetime_data(values.dtype)[0] not in "YM":
-        return pa.array(values / np.timedelta64(1, "s"))
-    if values.dtype.kind == "S":
-        return pa.array([each.decode(errors="replace") for each in values.tolist()], pa.string())
-    texts = values.astype(str).tolist()
-    return pa.array([each.encode(errors="replace") for each in texts], pa.binary()).cast(
-        pa.string()
-    )
-
-
-def _sample(values: Array) -> list[str]:
-    return list(_as_arrow(values[:SAMPLE_ROWS]).cast(pa.string()).to_pylist())

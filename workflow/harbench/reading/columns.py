@@ -38,7 +38,7 @@ def assign(table: Table, device: Device, options: ReadOptions, turning: bool, wa
             chosen |= dict.fromkeys(GYROSCOPE, -1)
         if names:
             if "x" not in chosen:
-                summaries.refuse(table)
+                summaries.refuse(table, options)
                 headed = {name.casefold(): at for at, name in enumerate(names)}
                 known = {role: headed[name] for name, role in device.headings if name in headed}
                 chosen = known | chosen

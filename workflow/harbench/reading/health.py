@@ -8,14 +8,23 @@ from harbench.arrays import Array
 from harbench.compiling import compiled
 from harbench.errors import HarbenchError
 from harbench.notices import Notice
-from harbench.reading.options import setting
+from harbench.reading.options import RAD_PER_UNIT, setting
 from harbench.reading.rows import Rows
 from harbench.reading.text import Warn
-from harbench.reading.units import SUSTAINED_RAD_S, Units
+from harbench.reading.units import (
+    DOUBTED_GYROSCOPE,
+    FASTEST_RAD_S,
+    SUSTAINED_RAD_S,
+    Units,
+    excess_of,
+    movement,
+)
 
 ENOUGH_SECONDS = 3
 STUCK_SECONDS = 2
 FROZEN_SECONDS = 60
+BRISK_RAD_S = 3
+"""A slower second is no evidence against a gyroscope's unit."""
 CLIPPED_SHARE = 0.002
 PLAUSIBLE_G = (0.65, 1.5)
 _NEVER = np.zeros(0, bool)
@@ -59,6 +68,8 @@ class Health:
             self._stuck(ranges[first : first + 3], first, starts)
         if self.units.has_gravity:
             self._scale(ranges[:3].max(axis=0), np.linalg.norm(means[:3], axis=0), starts)
+        if self.units.gyroscope and not self.units.gyroscope_doubted:
+            self._turning(blocks, np.linalg.norm(np.abs(means[-3:]) + ranges[-3:], axis=0), starts)
         guessed = self.units.gyroscope_inferred and self.units.gyroscope == "rad/s"
         if guessed and self._due("fast", ranges[-3:].max(axis=0) > 4 * SUSTAINED_RAD_S, 10) >= 0:
             raise HarbenchError(
@@ -116,6 +127,29 @@ class Health:
             )
             notice.steady_g = float(steady_g[at])
             self.warn(notice)
+
+    def _turning(self, blocks: Array, upper_bound: Array, starts: Array) -> None:
+        """Warn if the gyroscope keeps turning faster than a body does."""
+        fast, units = upper_bound > BRISK_RAD_S, self.units
+        if fast.any():
+            # A dozen rows of each second are enough, and keep long files quick.
+            brisk = blocks[fast, :: max(1, self.second // 12)]
+            in_g = brisk[..., :3] * (1 if units.acceleration else np.nan)
+            shaking_g, turning, tilting = movement(in_g, brisk[..., -3:], units.has_gravity)
+            cells = brisk[..., -3:] / RAD_PER_UNIT[units.gyroscope or ""]
+            whole = (np.abs(cells - cells.round()) < 0.01).all(axis=(1, 2))
+            fast[fast] = (
+                (turning > SUSTAINED_RAD_S)
+                | ((turning > FASTEST_RAD_S) & (whole | (excess_of(turning, shaking_g) > 4)))
+                | (whole & (tilting > BRISK_RAD_S) & (excess_of(tilting, shaking_g) > 2))
+            )
+        if (at := self._due("turning", fast, ENOUGH_SECONDS, in_a_row=True)) >= 0:
+            message = (
+                f"{self.place}: read in {units.gyroscope}, the gyroscope keeps turning faster than "
+                f"a body does {self.when(starts[at])}. Check {setting('gyroscope_unit')}, and for "
+                "raw counts `gyroscope_scale`. If the unit changes there, split the file."
+            )
+            self.warn(Notice(message, caveat=DOUBTED_GYROSCOPE))
 
     def finish(self) -> None:
         for name, own in zip(self.axes, self._plateaus, strict=True):

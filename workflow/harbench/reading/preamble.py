@@ -17,37 +17,47 @@ from harbench.reading.options import (
     ReadOptions,
     setting,
 )
+from harbench.reading.stamps import _MONTHS
 from harbench.reading.text import Warn
 
 MAX_LINE_LENGTH = 2000
 _HZ_PER_UNIT = {"hz": 1.0, "khz": 1e3}
 _SPELLINGS = {
-    "hz": r"hz|hertz|[sf]ps|(1|samples?)?(/|per)s(ec\w*)?",
-    "khz": r"khz|kilohertz|ksps",
+    "hz": r"hz|hertz|[sf]ps|(sa?|samples?)?(/|per)s(ec\w*)?",
+    "khz": r"khz|kilohertz|ksps|ksa?/s",
     "s": r"s(ec\w*)?",
     "ms": r"m(illi)?s(ec\w*)?",
     "us": r"(u|μ|micro)s(ec\w*)?",
     "ns": r"n(ano)?s(ec\w*)?",
 }
 _NUMBER = r"(?<![\w.])((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?(?:/\d+)?)(?![\d:]|[.,/-]\d)"
-_UNIT = r"(?:(?: *|[,;\t](?=\w+\W*$))[(\[]?((?:samples? ?|1)?(?:/|per) ?\w+|[^\W\d_]+)\b)?"
+_UNIT = r"(?:(?: *|[,;\t](?=\w+\W*$))[(\[]?((?:samples? ?|k?sa?(?=/))?(?:/|per) ?\w+|[^\W\d_]+)\b)?"
 _RATE = r"rate|freq|frequency|fs|sr|odr|hz|khz"
 _PERIOD = r"period|interval|delay|dt|ts|step|timestep"
 _JOINED = r"(sampl(?:e|ing)|output|update|data|s)(rate|freq\w*|period|interval|time)(\w*)"
 _OF_SOMETHING_ELSE = (
-    r"heart|hr|baud|bit|frames?|video|audio|microphone|ecg|emg|eeg|ppg|eda|temp|temperature|"
-    r"filter|cut|cutoff|\w*pass|[lh]pf|notch|mains|bandwidth|cpu|clock|battery|location|epoch|"
-    r"window|connection|advertising|start|max|maximum|min|minimum"
+    r"heart|hr|baud|bit|filter|cut|cutoff|\w*pass|d?[lh]pf?|notch|mains|bandwidth|bw|aaf?|"
+    r"\w*alias\w*|cpu|clock|battery|location|epoch|window|connection|advertising"
 )
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_OF_ANOTHER_SIGNAL = r"video|audio|microphone|ecg|emg|eeg|ppg|eda|temp|temperature"
+_QUALIFIED = r"frames?|start|max|maximum|min|minimum"
+_OTHER_TIMES = r"min(ute)?s?|h|hours?|days?|ticks?|cycles?"
+_ANY_RATE = r"(?:(?:rate|frequency)(?=[^\n]{1,12}hz)|sampl\w* ?rate)[^\w\n]{1,4}(\d+(?:[.,]\d+)?)"
 _DATE_FORMAT = r"date format ([dmy]+)[^\w\n]{1,2}([dmy]+)[^\w\n]{1,2}([dmy]+)"
 _START_DATE = r"start[ _]?date[^\w\n]+(\w+[^\w\n]{1,2}\w+[^\w\n]{1,2}\d+)"
 
 
-class _Rate(NamedTuple):
-    """`rank` is 2 if the statement names the sensor, 1 if it speaks of sampling, and else 0."""
+class _Rank(NamedTuple):
+    """How plainly a statement gives the samples' rate. An earlier field counts for more."""
 
-    rank: int
+    of_sampling: bool = False
+    called_rate: bool = False
+    called_odr: bool = False
+    names_sensor: bool = False
+
+
+class _Rate(NamedTuple):
+    rank: _Rank
     hz: float
     written: str
 
@@ -60,15 +70,24 @@ def standard_lines(
     The rate is in Hz, also where the file gives a period, and the date has its year first.
     """
     lines = []
-    if rates := list(_rates(above, sensor)):
+    is_needed = not (has_times or options.rate_hz)
+    rates, doubt = list(_rates(above, sensor)), ""
+    if not rates:
+        loose = list(_loose_rates(above, sensor))
+        rates = [rate for rate, is_foreign in loose if not is_foreign]
+        if loose and not rates and is_needed:
+            rates = [loose[0][0]]
+            doubt = f"only {rates[0].written!r}, which may not be the sample rate"
+    if rates:
         best = max(rates, key=lambda rate: rate.rank)
         lines.append(f"rate in Hz: {best.hz:.12g}\n")
-        rivals = [r for r in rates if r.rank == best.rank and abs(r.hz - best.hz) > best.hz / 100]
-        if rivals and not (has_times or options.rate_hz):
+        differing = (rate for rate in rates if abs(rate.hz - best.hz) > best.hz / 100)
+        if rivals := [rate for rate in differing if rate.rank == best.rank or any(rate.rank[:3])]:
+            doubt = f"several rates, {best.written!r} and {rivals[0].written!r}"
+        if doubt and is_needed:
             message = (
-                f"{place}: its preamble gives several rates, {best.written!r} and "
-                f"{rivals[0].written!r}. It is read at {best.hz:g} Hz. If that is wrong, set "
-                f"{setting('rate_hz')}."
+                f"{place}: its preamble gives {doubt}. It is read at {best.hz:g} Hz. If that is "
+                f"wrong, set {setting('rate_hz')}."
             )
             warn(Notice(message, caveat="sample rate guessed"))
     if written := devices.found(_START_DATE, above):
@@ -110,6 +129,7 @@ def _date(written: str, given_order: str | None, stated_order: str) -> date | No
 def _statements(above: str) -> Iterator[tuple[str, str, str]]:
     """Yield each number with the name before it, or above it, and the word after it."""
     lines = [line[:MAX_LINE_LENGTH].replace('"', "") for line in above.split("\n") if line.strip()]
+    lines = [re.sub(r"(?i)(?<![\w.])(1 ?/ ?s(ec\w*)?|s\^?-1)\b", "Hz", line) for line in lines]
     for line in lines:
         done = 0
         for match in re.finditer(_NUMBER + _UNIT, line, re.IGNORECASE):
@@ -134,31 +154,70 @@ def _unit(candidates: list[str]) -> str | None:
     return next(fitting, None)
 
 
+def _has(named: list[str], pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in named)
+
+
+def _names_sensor(named: list[str], sensor: Sensor) -> bool:
+    """Return whether the words name this sensor, alone or beside others."""
+    own = {"gyroscope"} if sensor == "gyroscope" else {"acceleration", "linear", "gravity"}
+    return any(sensor_of([word]) in own for word in named if len(word) > 2)
+
+
+def _is_foreign(named: list[str], sensor: Sensor) -> bool:
+    """Return whether the words name a filter or the like, or only other sensors."""
+    if _has(named, _OF_SOMETHING_ELSE):
+        return True
+    is_other = sensor_of(word for word in named if len(word) > 2) or _has(named, _OF_ANOTHER_SIGNAL)
+    return bool(is_other) and not (_names_sensor(named, sensor) or "imu" in named)
+
+
+def _loose_rates(above: str, sensor: Sensor) -> Iterator[tuple[_Rate, bool]]:
+    """Yield anything that is called a rate and is no time, and whether it seems another's."""
+    for line in above.split("\n"):
+        line = line[:MAX_LINE_LENGTH].replace('"', "")
+        for match in re.finditer(_ANY_RATE + _UNIT, line, re.IGNORECASE):
+            unit, after = _unit([match[2] or ""]), (match[2] or "").casefold()
+            if unit in UNITS_PER_SECOND or _has([after], _OTHER_TIMES):
+                continue
+            name = re.split(r"[,;|\t]", line[: match.start()][-100:])[-1]
+            if hz := _in_hz(match[1], unit, is_rate=True):
+                rate = _Rate(_Rank(), hz, f"{name}{match[0]}".strip("#%/@ "))
+                yield rate, _is_foreign(text.words(name)[0][-4:], sensor)
+
+
+def states_rate(line: str) -> bool:
+    """Return whether a line gives the rate or period of the accelerometer or the gyroscope."""
+    return any(_rates(line, "acceleration")) or any(_rates(line, "gyroscope"))
+
+
 def _rates(above: str, sensor: Sensor) -> Iterator[_Rate]:
     """Yield the statements of this sensor's rate. The unit tells a period from a rate."""
-    own = {"gyroscope"} if sensor == "gyroscope" else {"acceleration", "linear", "gravity"}
     for name, number, after in _statements(above):
         found, bracket = text.words(name)
         named = " ".join(re.sub(f"^{_JOINED}$", r"\1 \2 \3", word) for word in found).split()[-5:]
         of_sampling = any(word.startswith("sampl") for word in named)
-        is_rate = any(re.fullmatch(_RATE, word) for word in named)
-        is_period = any(re.fullmatch(_PERIOD, word) for word in named)
+        is_rate = _has(named, _RATE)
+        is_period = _has(named, _PERIOD)
         unit = _unit([after, bracket, *named[-1:]])
         is_period |= of_sampling and bool({"time", "every"} & set(named))
         is_rate |= unit in _HZ_PER_UNIT
-        of_sensor = sensor_of(word for word in named if len(word) > 2)
-        if not (is_rate or is_period) or (of_sensor and of_sensor not in own):
+        of_sensor = _names_sensor(named, sensor)
+        if not (is_rate or is_period) or _is_foreign(named, sensor) or _has(named, _QUALIFIED):
             continue
-        if any(re.fullmatch(_OF_SOMETHING_ELSE, word) for word in named):
-            continue
-        if not unit and (bracket or after):
+        # Any word may follow a sample rate, but an unknown one after a period may be its unit.
+        is_remark = of_sampling and "rate" in named and not _has([after.casefold()], _OTHER_TIMES)
+        if not unit and (bracket or (after and not is_remark)):
             continue
         hz = _in_hz(number, unit, is_rate and not is_period)
         # A rate that cannot be used is believed only of a statement that is plainly the samples'.
         plain = is_rate and (of_sampling or (unit in _HZ_PER_UNIT and named[-1:] == ["rate"]))
         is_usable = MIN_RATE_HZ <= hz <= MAX_RATE_HZ
         if hz and (plain or is_usable) and (unit or of_sampling or of_sensor or len(named) == 1):
-            rank = 2 if of_sensor else int(of_sampling)
+            called = _has(named, "rate|freq|frequency"), "odr" in named
+            # Beside a sensor's name, FS is more often its full scale.
+            of_sampling |= _has(named, "fs|sr") and not of_sensor
+            rank = _Rank(of_sampling, *called, of_sensor)
             yield _Rate(rank, hz, f"{name.strip('#%/@ ')} {number} {after}".strip())
 
 

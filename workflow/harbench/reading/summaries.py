@@ -7,8 +7,11 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 
+from harbench.arrays import Array
 from harbench.errors import HarbenchError
-from harbench.reading.headings import axis_of
+from harbench.reading import values
+from harbench.reading.headings import axis_of, is_time, unit_in
+from harbench.reading.options import MIN_RATE_HZ, UNITS_PER_SECOND, ReadOptions
 from harbench.reading.stamps import Stamps
 from harbench.reading.table import Table
 from harbench.reading.text import words
@@ -27,7 +30,7 @@ def is_statistic(heading_words: Iterable[str]) -> bool:
     return "wide" not in named and any(re.fullmatch(_STATISTIC, word) for word in named)
 
 
-def refuse(table: Table) -> None:
+def refuse(table: Table, options: ReadOptions) -> None:
     """Raise if the headings are those of epoch summaries, with no raw axes beside them."""
     axes = [(name, axis) for name in table.names if (axis := axis_of(name))]
     axes = [(name, axis) for name, axis in axes if axis.sensor != "other"]
@@ -38,7 +41,11 @@ def refuse(table: Table) -> None:
         return
     if len(statistics) < 3 and not metrics:
         return
-    epoch_s = _epoch_seconds(table)
+    epoch_s = _epoch_seconds(table, options)
+    # A word such as "range" or "max" may be part of a sensor's name, so the rows' step decides.
+    is_only_triple = bool(axes) and len({(a.sensor, a.axis) for _, a in axes}) == len(axes)
+    if is_only_triple and epoch_s < 1 / MIN_RATE_HZ and (epoch_s or not metrics):
+        return
     if epoch_s < 1 and len(means) >= 3 and len(statistics) < 3:
         return
     shown = ", ".join(map(repr, [*metrics[:1], *statistics[:1], *means[:1]]))
@@ -49,12 +56,27 @@ def refuse(table: Table) -> None:
     )
 
 
-def _epoch_seconds(table: Table) -> float:
-    """Return the usual step of the first column of dates or times of day, or 0."""
-    for cells in table.sample[:10]:
+def _epoch_seconds(table: Table, options: ReadOptions) -> float:
+    """Return the usual step of the first column of times whose unit is plain, or 0."""
+    for name, cells in zip(table.names[:10], table.sample, strict=False):
         with suppress(HarbenchError):
             if form := Stamps.of(cells, None, table.place):
-                steps = np.diff(form.read(pa.array(cells, pa.string()))[0])
-                if (steps > 0).any():
-                    return round(float(np.median(steps[steps > 0])), 3)
-    return 0
+                step = _step(form.read(pa.array(cells, pa.string()))[0])
+            elif is_time(name):
+                step = _step(times := values.of_cells(cells))
+                unit = options.time_unit or unit_in(name, UNITS_PER_SECOND)
+                if unit in UNITS_PER_SECOND:
+                    step /= UNITS_PER_SECOND[unit]
+                elif step >= 1 and not 1e9 < times[0] < 1e10:
+                    continue
+            else:
+                continue
+            if step > 0:
+                return float(f"{step:.3g}")
+    return 1 / options.rate_hz if options.rate_hz else 0
+
+
+def _step(times: Array) -> float:
+    """Return the median step, or the mean if the clock is coarser than the rows."""
+    steps = np.diff(times[np.isfinite(times)])
+    return float(np.median(steps) or steps.mean()) if len(steps) else 0

@@ -28,6 +28,7 @@ NO_GRAVITY_COSTS = (
 )
 FASTEST_RAD_S = 10
 """No body turns this fast for most of the time."""
+DOUBTED_GYROSCOPE = "gyroscope's unit in doubt"
 Three = tuple[float, ...]
 _ONES, _ZEROS = (1.0,) * 3, (0.0,) * 3
 
@@ -44,6 +45,7 @@ class Units:
     offset: Three = _ZEROS
     gyroscope_scale: Three = _ONES
     gyroscope_offset: Three = _ZEROS
+    gyroscope_doubted: bool = False
 
     @property
     def conversion(self) -> tuple[Array, Array]:
@@ -207,26 +209,33 @@ def with_gyroscope(
     stated, cells = given or reader.device.gyroscope_unit, head.values[:, -3:]
     # Whole numbers in rad/s would be too coarse to use, so they are deg/s or counts.
     whole = bool(cells.any() and not (cells % 1).any() and not options.gyroscope_scale)
-    shaking_g, turning = _movement(units, head.values, rate_hz)
-    too_fast = _too_fast(shaking_g, turning * RAD_PER_UNIT["deg/s"], whole)
+    shaking_g, turning, tilting = _movement(units, head.values, rate_hz)
+
+    def too_fast(unit: str) -> bool:
+        size = RAD_PER_UNIT[unit]
+        return _too_fast(shaking_g, turning * size, tilting * size, whole)
+
     called_raw = re.search(r"(?i)raw|lsb|count|adc", reader.heading(role)) or options.scale
-    if (too_fast and not options.gyroscope_scale) or (
+    like_counts = (too_fast("deg/s") and not options.gyroscope_scale) or (
         whole and (stated == "rad/s" or (called_raw and not stated))
-    ):
+    )
+    headed = reader.column_units.stated.get(role)
+    if like_counts and (not headed or np.median(turning) * RAD_PER_UNIT[headed] > FASTEST_RAD_S):
         _leave_out_counts(reader, units, stated, float(np.median(turning)))
         return units
     has_moved = np.count_nonzero(shaking_g > 0.1) >= 2 or not units.acceleration
     if whole and not (final or has_moved or len(turning) >= GRAVITY_SECONDS):
         raise UndecidedError
     if stated:
-        if _too_fast(shaking_g, turning * RAD_PER_UNIT[stated], whole):
+        if doubted := bool(like_counts or too_fast(stated)):
+            why = "as raw counts would" if like_counts else "faster than a body does"
             message = (
                 f"{place}: the gyroscope keeps turning at {np.median(turning):,.0f} {stated}, "
-                "faster than a body does. Check `gyroscope_unit` (--gyroscope-unit), and for raw "
-                "counts `gyroscope_scale`."
+                f"{why}. Check `gyroscope_unit` (--gyroscope-unit), and for raw counts "
+                "`gyroscope_scale`."
             )
-            reader.warn(Notice(message, caveat="gyroscope's unit in doubt"))
-        return replace(units, gyroscope=stated)
+            reader.warn(Notice(message, caveat=DOUBTED_GYROSCOPE))
+        return replace(units, gyroscope=stated, gyroscope_doubted=doubted)
     peaks = np.abs((cells - offset) * scale).max(axis=1)
     sustained = np.sum((peaks > SUSTAINED_RAD_S) & (peaks < 998)) > max(2, len(head) / 100)
     in_degrees = whole or sustained
@@ -242,25 +251,42 @@ def with_gyroscope(
     return replace(units, gyroscope=inferred, gyroscope_inferred=True)
 
 
-def _movement(units: Units, sensed: Array, rate_hz: float) -> tuple[Array, Array]:
-    """Return, per second, the standard deviation of acceleration in g (NaN if there is none), and
-    the median magnitude of angular rate in the gyroscope's own unit."""
+def _movement(units: Units, sensed: Array, rate_hz: float) -> tuple[Array, Array, Array]:
+    """Return the `movement` of rows as the file has them, with rates in the gyroscope's unit."""
     second = min(len(sensed), round(rate_hz))
     seconds = sensed[: len(sensed) // second * second].reshape(-1, second, sensed.shape[1])
     rates = (seconds[..., -3:] - units.gyroscope_offset) * units.gyroscope_scale
-    turning = np.median(np.linalg.norm(rates, axis=2), axis=1)
-    if not units.acceleration:
-        return np.full(len(turning), np.nan), turning
-    in_g = seconds[..., :3] * units.conversion[1][:3]
-    return np.linalg.norm(in_g.std(axis=1), axis=1), turning
+    offset, factor = units.conversion if units.acceleration else (np.zeros(3), np.full(3, np.nan))
+    return movement((seconds[..., :3] - offset[:3]) * factor[:3], rates, units.has_gravity)
 
 
-def _too_fast(shaking_g: Array, turning_rad_s: Array, whole: bool) -> bool:
+def movement(in_g: Array, rates: Array, has_gravity: bool) -> tuple[Array, Array, Array]:
+    """Return how much the sensor shakes, turns and tilts in each second.
+
+    Both arrays are (seconds, rows, 3). Shaking is the standard deviation of acceleration, and
+    turning the median magnitude of angular rate. Tilting leaves out the rotation about gravity,
+    which an accelerometer does not feel.
+    """
+    turning = tilting = np.median(np.linalg.norm(rates, axis=2), axis=1)
+    if has_gravity:
+        up = in_g.mean(axis=1, keepdims=True)
+        up /= np.maximum(np.linalg.norm(up, axis=2, keepdims=True), 1e-9)
+        across = rates - up * (rates * up).sum(axis=2, keepdims=True)
+        tilting = np.median(np.linalg.norm(across, axis=2), axis=1)
+    return np.linalg.norm(in_g.std(axis=1), axis=1), turning, tilting
+
+
+def excess_of(rad_s: Array, shaking_g: Array) -> Array:
+    """Return an angular rate as a multiple of the most that goes with so much shaking."""
+    return rad_s / (RAD_S_PER_G * (shaking_g + 0.03))
+
+
+def _too_fast(shaking_g: Array, turning_rad_s: Array, tilting_rad_s: Array, whole: bool) -> bool:
     """Return whether the angular rate is more than a body gives, for how much the sensor shakes.
 
     Values that are all `whole` numbers look like counts already, so less evidence will do.
     """
-    excess = turning_rad_s / (RAD_S_PER_G * (shaking_g + 0.03))
+    excess = excess_of(tilting_rad_s if whole else turning_rad_s, shaking_g)
     if not whole:
         return bool(np.median(turning_rad_s) > FASTEST_RAD_S and not np.median(excess) < 4)
     still, lively = excess[shaking_g <= 0.1], excess[shaking_g > 0.1]
