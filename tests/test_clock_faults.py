@@ -97,7 +97,9 @@ def test_a_clock_that_is_set_again_has_its_true_time_back(save):
 
 def test_sessions_years_apart_keep_their_dates(save):
     signal = both_ways(save(written(UNIX + TIMES + 4e7 * (TIMES >= 10))))
-    assert ([p.start_s for p in signal.pieces], signal.warnings) == ([0, 4e7 + 10], [])
+    assert [p.start_s for p in signal.pieces] == [0, 4e7 + 10]
+    (warning,) = signal.warnings
+    assert "leaps forward by 1.3 years" in warning
 
 
 def test_a_date_that_was_never_set_is_kept_with_a_warning(save):

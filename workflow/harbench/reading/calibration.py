@@ -99,15 +99,16 @@ def _is_determined(jacobian: Array) -> bool:
 
 
 def _error_at_rest(orientations: list[Array]) -> str | None:
-    """Describe the error if in some orientation it is over 5%, to the nearest percent."""
+    """Describe the error if in some orientation it is over 5%."""
     sizes = np.array([np.median(np.linalg.norm(each, axis=1)) for each in orientations])
-    if (error := np.abs(sizes - 1).max(initial=0).round(2)) <= TOLERATED_ERROR:
+    if (error := np.abs(sizes - 1).max(initial=0)) <= TOLERATED_ERROR:
         return None
     low, high = sizes.min(), sizes.max()
     found = f"{np.median(sizes):.2f} g"
     if high - low > 0.02:
         found = f"{low:.2f} to {high:.2f} g, depending on its orientation"
-    return f"{found}, where gravity is 1 g: a calibration error of {error:.0%}"
+    size = f"{error:.0%}" if error >= 0.055 else "just over 5%"
+    return f"{found}, where gravity is 1 g: a calibration error of {size}"
 
 
 def _warn_of_error(orientations: list[Orientation], place: str, warn: Warn) -> bool:
@@ -122,7 +123,20 @@ def _warn_of_error(orientations: list[Orientation], place: str, warn: Warn) -> b
 
 def check(pieces: Iterable[Piece], rate_hz: float, place: str, warn: Warn) -> None:
     """Warn if the sensor is off by over 5% at rest."""
-    _warn_of_error(StillSeconds(rate_hz, pieces).orientations(), place, warn)
+    _conclude(StillSeconds(rate_hz, pieces), place, warn)
+
+
+def _conclude(still: StillSeconds, place: str, warn: Warn) -> None:
+    """Judge a whole signal by its rest, or if it has none, by its gentle movement."""
+    if orientations := still.orientations():
+        _warn_of_error(orientations, place, warn)
+    elif steady_g := still.excess_in_movement():
+        message = (
+            f"{place}: the sensor never rests, but the steady part of its signal is "
+            f"{steady_g:.2f} g, where gravity is 1 g. Unless it was spun or driven hard "
+            "throughout, that is a calibration error. Check `unit` and `scale`."
+        )
+        warn(Notice(message, caveat=CAVEAT))
 
 
 def checked(pieces: Iterable[Piece], rate_hz: float, place: str, warn: Warn) -> Iterator[Piece]:
@@ -137,7 +151,7 @@ def checked(pieces: Iterable[Piece], rate_hz: float, place: str, warn: Warn) -> 
                 warned, unchecked = _warn_of_error(sure, place, warn), 0
         yield piece
     if not warned:
-        _warn_of_error(still.orientations(), place, warn)
+        _conclude(still, place, warn)
 
 
 def calibrate(pieces: list[Piece], rate_hz: float, place: str, warn: Warn) -> Calibration | None:

@@ -65,6 +65,8 @@ class Clock:
     """`rate_hz` is that of the first rows. Where a file goes on at another, this is it."""
     set_zero_s: float | None = None
     """If the clock was set on the way, what it would have shown at the first sample."""
+    writes_dates: bool = False
+    """Whether its stamps have a date, be it one that cannot be believed."""
 
     @property
     def zero_s(self) -> float:
@@ -186,6 +188,7 @@ def settle(
     cycle_s = reader.stamps.cycle_s if reader.stamps else 0
     found = Clock(unit, per_second, 0.0, rate_hz, None, differences, cycle_s, burst)
     found = replace(found, zero_ticks=_zero_ticks(found, head, options.gap, final))
+    found = replace(found, writes_dates=bool(reader.stamps and reader.stamps.dated))
     return _dated(found, reader, options)
 
 

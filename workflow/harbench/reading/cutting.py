@@ -41,8 +41,10 @@ class Cutting:
         self._repeats: dict[int, Repeats] = {}
         self._rounded: dict[int, rounded.Tally] = {}
         sensors = {"accelerometer": source.units.acceleration, "gyroscope": source.units.gyroscope}
+        shared_stamps = bool(source.clock.bursts)
+        self._last_s = np.nan
         self._held = [
-            HeldValues(name, name == "accelerometer", source.place, warn)
+            HeldValues(name, name == "accelerometer", source.place, warn, shared_stamps)
             for name, unit in sensors.items()
             if unit
         ]
@@ -96,9 +98,18 @@ class Cutting:
         if rows:
             rows = self._screen.push(rows)
             self._health.push(rows)
-            for index, held in enumerate(self._held):
-                held.push(rows.time, rows.values, 3 * index)
+            self._watch_for_held_values(rows)
             yield from ((code, piece) for piece in self.cutters[code].push(rows))
+
+    def _watch_for_held_values(self, rows: Rows) -> None:
+        """Pass on one row for each time, since a second one is no further poll of the sensor."""
+        if not rows:
+            return
+        moved = np.diff(rows.time, prepend=self._last_s) != 0
+        self._last_s = rows.time[-1]
+        rows = rows if moved.all() else rows[moved]
+        for index, held in enumerate(self._held):
+            held.push(rows.time, rows.values, 3 * index)
 
     def _close(self, code: int) -> Iterator[tuple[int, Piece]]:
         if code in self._repeats and (rest := self._repeats[code].finish()):
@@ -134,6 +145,7 @@ class Cutting:
         self._screen.finish()
         self._health.finish()
         self._report_left_out()
+        self._report_overlap()
         warn_if_never_set(self.source, self.warn)
         if (short := sum(each.short for each in cutters)) >= 10:
             self.warn(
@@ -155,6 +167,17 @@ class Cutting:
         if not self.apart and len(cutters) > 1:
             self.warn(f"{place}: the rows of {len(cutters)} subjects are read one after another.")
 
+    def _report_overlap(self) -> None:
+        """Warn of dated time that is covered twice. A clock with no dates may restart anywhere."""
+        overlap_s = sum(each.overlap_seconds() for each in self.cutters.values())
+        if self.source.clock.calendar and overlap_s > SHORT_SECONDS:
+            message = (
+                f"{self.source.place}: its clock goes back over dated time that earlier rows "
+                f"cover, so {overlap_s:,.1f} s count twice. If a part was exported again, remove "
+                "it. If the rows are of several people or sensors, keep them apart."
+            )
+            self.warn(Notice(message, caveat="time covered twice"))
+
     def _report_left_out(self) -> None:
         rate_hz, cutters = self.source.rate_hz, self.cutters.values()
 
@@ -174,7 +197,20 @@ class Cutting:
             tally = max(self._rounded.values(), key=lambda each: each.rows)
             if 2 * tally.rows > rows:
                 text += f" They have rounded {rounded.cause(tally.example)}."
-            report(rows, "rows out of order", text)
+            if 2 * sum(each.relabelled for each in cutters) > rows:
+                text = (
+                    f"{rows:,} rows are skipped, mostly for being written twice with different "
+                    "labels. The first label is kept: give each row one label."
+                )
+                notice = Notice(
+                    f"{self.source.place}: {text}",
+                    caveat="rows with two labels",
+                    left_out="rows written twice",
+                    seconds=rows / rate_hz,
+                )
+                self.warn(notice)
+            else:
+                report(rows, "rows out of order", text)
         if rows := sum(each.lone for each in cutters):
             text = f"rows alone between two jumps of the clock are left out: {rows:,} in all."
             report(rows, "stray timestamps", text)

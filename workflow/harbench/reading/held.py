@@ -24,6 +24,7 @@ it leaves them by a single step."""
 _STATE = np.dtype(
     [
         *((name, "i8") for name in ("rows", "run", "filled", "streak", "held_blocks")),
+        ("sure_rows", "i8"),
         *((name, "i8") for name in ("held_rows", "slow_rows", "moving_rows", "sure_readings")),
         *((name, "f8") for name in ("since_s", "held_s", "sure_s", "x", "y", "z")),
     ]
@@ -33,7 +34,10 @@ _STATE = np.dtype(
 class HeldValues:
     """Watches one sensor. If it is `essential`, a true rate under the limit is an error."""
 
-    def __init__(self, sensor: str, essential: bool, place: str, warn: Warn) -> None:
+    def __init__(
+        self, sensor: str, essential: bool, place: str, warn: Warn, shared_stamps: bool = False
+    ) -> None:
+        self.shared_stamps = shared_stamps
         self.sensor, self.essential, self.place, self.warn = sensor, essential, place, warn
         self._state = np.zeros(1, _STATE)
         self._block = np.zeros((4, BLOCK_READINGS))
@@ -68,6 +72,17 @@ class HeldValues:
 
     def _report(self, rate_hz: float) -> None:
         self._warned = True
+        state = self._state[0]
+        rows_each = state["sure_rows"] / state["sure_readings"] if state["sure_readings"] else 0
+        rows_each = rows_each or state["held_rows"] / (state["held_blocks"] * BLOCK_READINGS)
+        if self.shared_stamps and abs(rows_each - 2) < 0.05:
+            text = (
+                f"{self.place}: each {self.sensor} reading is written twice, so its true rate is "
+                f"about {float(f'{rate_hz:.2g}'):g} Hz. The stamps are too coarse to tell copies "
+                "from samples, and both rows are kept. If they are copies, remove them."
+            )
+            self.warn(Notice(text, caveat="readings written twice"))
+            return
         text = f"{self._cause(rate_hz)} Faster movement is missing: raise the sensor's own rate."
         self.warn(Notice(text, caveat="values held by slow polling"))
 
@@ -122,3 +137,4 @@ def _judge(block: Array, states: Array) -> None:
         state.slow_rows += rows
     if state.streak >= SURE_BLOCKS and not state.sure_readings:
         state.sure_readings, state.sure_s = state.held_blocks * BLOCK_READINGS, state.held_s
+        state.sure_rows = state.held_rows

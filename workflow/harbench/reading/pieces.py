@@ -61,8 +61,11 @@ class Cutter:
         self.gaps = self.backward_jumps = self.out_of_order = self.short = self.samples = 0
         self.lone = 0
         """Rows with a jump on either side, which span no time and give no sample."""
+        self.relabelled = 0
+        """Rows skipped that repeat the time and values of the row before, with another label."""
         self.slow_s = 0.0
         """The time in which rows are too far apart to show movement, and yet no gap."""
+        self._extents_s: list[tuple[float, float]] = []
         self._resampler: Resampler | None = None
         self._previous_s = np.nan
         self._latest_s = -np.inf
@@ -102,6 +105,8 @@ class Cutter:
             self._latest_s, rising = latest[-1], part.time > latest[:-1]
             if not rising.all():
                 self.out_of_order += int((~rising).sum())
+                same = (np.diff(part.time) == 0) & ~np.diff(part.values, axis=0).any(axis=1)
+                self.relabelled += int((same & (np.diff(part.activity) != 0)).sum())
                 part = part[rising]
             made = self._resampler.push(part.time, part.values, part.activity)
             yield from self._piece(self._resampler, *made)
@@ -110,8 +115,17 @@ class Cutter:
         resampler, self._resampler = self._resampler, None
         if resampler:
             yield from self._piece(resampler, *resampler.finish())
+            self._extents_s.append((resampler.start_s, self._latest_s))
             self.lone += not resampler.done
             self.short += resampler.done < SHORT_SECONDS * self.rate_hz
+
+    def overlap_seconds(self) -> float:
+        """Return how much longer the finished stretches are than the time that they cover."""
+        total_s, covered_s = 0.0, -np.inf
+        for start_s, end_s in sorted(self._extents_s):
+            total_s += max(min(end_s, covered_s) - start_s, 0)
+            covered_s = max(covered_s, end_s)
+        return float(total_s)
 
     def _piece(self, resampler: Resampler, samples: Array, tags: Array) -> Iterator[Piece]:
         if len(samples):

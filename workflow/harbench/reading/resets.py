@@ -3,25 +3,28 @@
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from harbench.errors import HarbenchError
 from harbench.notices import Notice
 from harbench.reading.source import Source
 from harbench.reading.text import Warn
 from harbench.reading.zones import DAY_S, is_recent
 
 _HOUR_S, _HALF_DAY_S, _YEAR_S = 3600, DAY_S // 2, 365 * DAY_S
+_DEFAULT_YEARS = (2010, 2015)
 
 
 def _is_default(unix_s: float, other_s: float) -> bool:
     """Return whether a time is that of a clock which is not set, given another that it showed.
 
-    Most clocks start in 1970, 1980 or 2000, and some at New Year of the year they were designed.
+    Most clocks start in 1970, 1980 or 2000, and some at New Year of 2010 or 2015.
     """
     if abs(unix_s - other_s) < _YEAR_S or not is_recent(other_s):
         return False
     if not is_recent(unix_s):
         return True
     moment = datetime.fromtimestamp(unix_s, UTC)
-    return unix_s < other_s and (moment.month, moment.day, moment.hour) == (1, 1, 0)
+    at_new_year = (moment.month, moment.day, moment.hour) == (1, 1, 0)
+    return unix_s < other_s and at_new_year and moment.year in _DEFAULT_YEARS
 
 
 def warn_if_never_set(source: Source, warn: Warn) -> None:
@@ -31,6 +34,11 @@ def warn_if_never_set(source: Source, warn: Warn) -> None:
         warn(
             f"{source.place}: its clock starts on {origin:%Y-%m-%d}, as one that was never set "
             "does. Durations are right, but dates and times of day are probably not."
+        )
+    elif not origin and source.clock.writes_dates and source.clock.zero_s <= 30 * DAY_S:
+        warn(
+            f"{source.place}: its clock starts around 1970-01-01 or before, as one that was never "
+            "set does. It is read as a stopwatch: durations are right, and there are no dates."
         )
 
 
@@ -64,6 +72,8 @@ class Resets:
         next_s = read_s - step_s + self.shift_s
         next_s += clock.bursts.every if clock.bursts else 1 / clock.rate_hz
         leaps, undated = abs(step_s) > _YEAR_S, not (is_recent(before) or is_recent(after))
+        if leaps and clock.unit != "date" and is_recent(before):
+            self._refuse_change_of_unit(before, after, next_s + other_shifts_s)
         if self.fallen and leaps and is_recent(after):
             self.shift_s, self.fallen = self._shift_before_s, False
         elif leaps and not self._was_set and _is_default(self._first_s, after):
@@ -91,8 +101,26 @@ class Resets:
                 )
             )
         else:
+            if leaps and not undated:
+                self._warn_of_leap(step_s, read_s + self.shift_s + other_shifts_s)
             return False
         return True
+
+    def _refuse_change_of_unit(self, before: float, after: float, at_s: float) -> None:
+        for factor in (1e3, 1e6, 1e9, 1e-3, 1e-6, 1e-9):
+            if abs(after / factor - before) < DAY_S:
+                raise HarbenchError(
+                    f"{self.source.place}: its Unix times change their unit "
+                    f"{self.source.when(at_s)}, by a factor of {max(factor, 1 / factor):,.0f}, as "
+                    "between s and ms. Write all times in one unit, or split the file there."
+                )
+
+    def _warn_of_leap(self, step_s: float, at_s: float) -> None:
+        self.warn(
+            f"{self.source.place}: its clock leaps {'forward' if step_s > 0 else 'back'} by "
+            f"{abs(step_s) / _YEAR_S:.1f} years, and goes on {self.source.when(at_s)}. The dates "
+            "are kept. If the clock was set or reset there, those on one side are wrong."
+        )
 
 
 class TwelveHours:

@@ -149,8 +149,8 @@ def signals_of(
     return signals
 
 
-def missing_gravity(source: Source) -> Notice:
-    return Notice(units.missing_gravity(source.place, source.device), caveat="no gravity")
+def missing_gravity(source: Source) -> str:
+    return units.missing_gravity(source.place, source.device)
 
 
 def _crop_beside(crop: Crop, main: Source, second: Source) -> Crop:
@@ -264,10 +264,15 @@ def _accompanied(
     columns = signal.columns | {role: Path(place.rpartition(": ")[2]).name}
     joined = replace(signal, pieces=pieces, units=known, columns=columns)
     lost = signal.samples - joined.samples
-    if signal.clock.unit == "row" and signal.rows != other.rows and whole:
+    own_s, other_s = (each.rows / each.source_rate_hz for each in (signal, other))
+    row_s = 1 / min(signal.source_rate_hz, other.source_rate_hz)
+    if signal.clock.unit == "row" and abs(own_s - other_s) > 0.99 * row_s and whole:
+        rates = "the same rate"
+        if signal.source_rate_hz != other.source_rate_hz:
+            rates = f"rates of {other.source_rate_hz:g} and {signal.source_rate_hz:g} Hz"
         message = (
             f"{place}: has {other.rows:,} rows beside the accelerometer's {signal.rows:,}, and "
-            "neither has times. Both are taken to start together and to have the same rate."
+            f"neither has times. Both are taken to start together and to have {rates}."
         )
         warn(Notice(message, caveat="sensors aligned without times"))
     if lost > min(signal.rate_hz, max(signal.samples / 20, 2)):

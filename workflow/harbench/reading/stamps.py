@@ -22,10 +22,15 @@ _STAMP = (
     r"(?P<zone>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?$"
 )
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
+_PLACE = r"[a-z_]+(?:/[a-z_-]+)+"
 # Other spellings, each with the way to rewrite it in the usual one. Arrow applies them too.
 _RESPELT = {
     # Java, JavaScript and Go add the zone's name, which says no more than the offset before it.
     r"(\dz|utc|gmt|[-+]\d\d:?\d\d)(?:(?: ?\[[^\]]*\])+| ?\(.*\)| [a-z]{3,5})$": r"\1",
+    rf"(\dz|[-+]\d\d:?\d\d) {_PLACE}$": r"\1",
+    r"(:\d\d(?:\.\d+)? ?[-+]\d{4}) [-+]\d\d(?:\d\d)?$": r"\1",
+    r"(utc|gmt)\+(\d(?::\d\d)?)$": r"\1+0\2",
+    r"(utc|gmt)-(\d(?::\d\d)?)$": r"\1-0\2",
     rf"^(?:{_WEEKDAY})?((?:{'|'.join(_MONTHS)})[a-z]*) +(\d\d?),? (\d{{4}})": r"\2 \1 \3",
     rf"^{_WEEKDAY}(\d)": r"\1",
     # Where a time must be fit for a file's name, it has dots or dashes for colons, or nothing.
@@ -80,16 +85,18 @@ class Stamps:
     milliseconds: bool = False
     cycle_s: int = 0
     respelt: bool = False
+    dated: bool = False
 
     @classmethod
     def of(cls, cells: list[str], order: str | None, place: str) -> "Stamps | None":
         if not (found := list(filter(None, map(parts_of, cells)))):
+            _refuse_named_zone(cells, place)
             return None
         first = found[0]
         in_minutes = first["fraction"] and not first["second"]
         cycle_s = 0 if first["a"] or first["days"] else 3600 if in_minutes else 86400
         respelt = any(re.search(form, c.strip(AROUND).lower()) for form in _RESPELT for c in cells)
-        decimal = cls(date_order(cells, order, place), False, cycle_s, respelt)
+        decimal = cls(date_order(cells, order, place), False, cycle_s, respelt, bool(first["a"]))
         counted, fractions = (
             replace(decimal, milliseconds=True),
             [p["fraction"] or "" for p in found],
@@ -154,6 +161,18 @@ class Stamps:
         valid = np.asarray(parts.is_valid()) & real
         zoned = valid & ~(equal("sign", "") & equal("zone", ""))
         return np.where(valid, seconds, np.nan), np.where(zoned, offset, np.nan)
+
+
+def _refuse_named_zone(cells: list[str], place: str) -> None:
+    """Raise an error if dates end in the name of a time zone, with no offset."""
+    for cell in cells[:1]:
+        named = re.fullmatch(rf"(?i)(.*?) ?\[?({_PLACE}|[a-z]{{3,5}})\]?", cell.strip(AROUND))
+        if named and (parts := parts_of(named[1])) and parts["a"]:
+            raise HarbenchError(
+                f"{place}: its times, such as '{cell}', name the zone {named[2]} but give no "
+                f"offset from UTC. Remove the name from them, and set {setting('timezone')} to "
+                "the place, as in Europe/Paris."
+            )
 
 
 def _unevenness(seconds: Array) -> float:

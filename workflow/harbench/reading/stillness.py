@@ -24,6 +24,10 @@ SURE_SECONDS = 10
 """An orientation counts once it is held this long in all, or less in a short recording."""
 KEPT_SECONDS = 256
 """Per orientation. A night in one position then neither fills memory nor decides the fit."""
+GENTLE_STD = 0.25
+"""As a share of the magnitude. In harder movement, a limb's swing adds to the steady part."""
+EXCESS_G = (1.15, 1.5)
+"""A steady part in this range is too much for gentle movement. More is taken for a wrong unit."""
 _GRID = 2.7
 """Directions are grouped by rounding this multiple of their unit vector: about 20 degrees."""
 
@@ -55,6 +59,8 @@ class StillSeconds:
         self._previous = np.full((2, 1, 3), np.nan)
         self._still: dict[int, Orientation] = {}
         self._calm: dict[int, Orientation] = {}
+        self._gentle_s = self._excess_s = 0
+        self._excess_sum_g = 0.0
         for piece in pieces:
             self.push(piece)
 
@@ -75,6 +81,10 @@ class StillSeconds:
         self._previous = moments[:, -1:]
         means, spread = moments[0, 1:], moments[1].max(axis=1)
         spread, size = np.maximum(spread[1:], spread[:-1]), np.linalg.norm(means, axis=1)
+        gentle = size[spread < GENTLE_STD * size]
+        excess = gentle[(gentle > EXCESS_G[0]) & (gentle < EXCESS_G[1])]
+        self._gentle_s, self._excess_s = self._gentle_s + len(gentle), self._excess_s + len(excess)
+        self._excess_sum_g += float(excess.sum())
         calm = (spread < CALM_STD * size) & (size > GRAVITY_G[0]) & (size < GRAVITY_G[1])
         if not calm.any():
             return
@@ -91,10 +101,27 @@ class StillSeconds:
         still_s, calm_s = (sum(each.seconds for each in found) for found in (still, calm))
         return still if still_s >= LEAST_STILL_SHARE * calm_s else calm
 
+    def excess_in_movement(self) -> float | None:
+        """Return the steady part in g, if it is well over 1 g in nearly all gentle movement."""
+        if self._excess_s < max(SURE_SECONDS, 0.9 * self._gentle_s):
+            return None
+        return self._excess_sum_g / self._excess_s
+
 
 def _held_long(cells: dict[int, Orientation]) -> list[Orientation]:
     needed = np.clip(sum(each.seconds for each in cells.values()) // 50, 2, SURE_SECONDS)
-    return [cells[cell] for cell in sorted(cells) if cells[cell].seconds >= needed]
+    held = [cells[cell] for cell in sorted(cells) if cells[cell].seconds >= needed]
+    return [each for each in held if not any(_is_pushed(each, other) for other in held)]
+
+
+def _is_pushed(brief: Orientation, rest: Orientation) -> bool:
+    """Return whether a brief reading is a longer one plus a level push, as in a vehicle."""
+    if brief.seconds > min(3 * SURE_SECONDS, rest.seconds / 3):
+        return False
+    reading, gravity = (np.median(each.means, axis=0) for each in (brief, rest))
+    size, rest_size = np.linalg.norm(reading), np.linalg.norm(gravity)
+    upward = reading @ gravity / rest_size
+    return bool(abs(upward - rest_size) < 0.02 and 1.03 < size / rest_size < 1.2)
 
 
 @compiled(nogil=True)
