@@ -31,7 +31,7 @@ def test_scores_equal_scikit_learn_with_missing_classes():
         return metrics.f1_score(truth, predicted, labels=labels, average="macro", zero_division=0)
 
     assert scores.accuracy(counts) == pytest.approx(metrics.accuracy_score(truth, predicted))
-    assert scores.macro_f1(counts) == pytest.approx(f1(range(6)))
+    assert scores.macro_f1(counts) == pytest.approx(f1(np.unique(truth)))
     assert scores.own_macro_f1(counts) == pytest.approx(f1(range(4)))
     balanced = metrics.balanced_accuracy_score(truth, predicted)
     assert scores.balanced_accuracy(counts) == pytest.approx(balanced)

@@ -311,7 +311,9 @@ def test_two_commands_give_a_timeline_with_or_without_a_gyroscope(workspace, mon
     monkeypatch.chdir(lay_out(workspace).path)
     assert main(["train", "--task", "everyday", "--method", "house_anywhere", "-o", "m"]) == 0
     said, stored = capsys.readouterr(), about("m")
-    assert "left-out dataset" in said.out
+    assert "On a dataset that was left out of training" in said.out
+    assert "for a device on the trunk or in a trouser pocket, and it fails on a wrist" in said.out
+    assert "scored on belt, pocket, logger only" in said.out
     assert "no dataset has downstairs or cycling" in said.err
     assert [each["terms"] for each in stored["sources"]] == [f"terms of {n}" for n in MOUNTS]
     assert all(f"terms of {name}" in stored["terms"] for name in MOUNTS)

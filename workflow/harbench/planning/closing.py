@@ -18,7 +18,7 @@ class Closing:
     def __init__(self, steps: Steps) -> None:
         self.steps, self.plan = steps, steps.plan
         self.began = time.time()
-        self.ran = False
+        self.ran = self.is_partial = False
         self.lines: list[str] = []
         self.set_aside: list[Path] = []
 
@@ -36,6 +36,7 @@ class Closing:
             ]
         except (HarbenchError, OSError) as error:
             missing, errors = [], [*errors, f"error: {error}"]
+        self.is_partial = bool(missing)
         partial = [f"PARTIAL: the report lacks {', '.join(missing)}."] if missing else []
         remedy = "mend the cause, and run" if errors else "run"
         advice = f"Finished work is kept: {remedy} the same command again."
@@ -67,10 +68,10 @@ class Closing:
 
         files = map(layout.dataset, self.plan.tasks)
         said = (each for file in files if file.exists() for each in store.load(file).warnings)
-        # What a protocol cannot score is known only to the job that scores.
-        log, table = layout.LOGS / "scores.log", layout.table("leaderboard")[0]
-        made_the_table = log.exists() and log.stat().st_mtime >= table.stat().st_mtime
-        lines = log.read_text("utf-8", "replace").splitlines() if made_the_table else []
+        # Only the job that scores knows what a protocol leaves out. It made no partial table.
+        log = layout.LOGS / "scores.log"
+        has_log = log.exists() and not self.is_partial
+        lines = log.read_text("utf-8", "replace").splitlines() if has_log else []
         of_protocols = [line for line in lines if line.startswith("WARNING: ")]
         return [*(f"WARNING: {each}" for each in dict.fromkeys(said)), *of_protocols]
 

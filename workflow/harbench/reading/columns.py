@@ -80,14 +80,14 @@ def _in_order(given: tuple[str, ...], width: int, place: str) -> Roles:
 
 def index_of(column: str, names: list[str], width: int, place: str) -> int:
     """By its number, or by its name with or without its unit."""
-    known = {str(at + 1): at for at in range(width)}
+    known = {f"{at + 1:0{digits}}": at for at in range(width) for digits in (1, 2)}
     known |= {re.sub(r" ?[(\[].*", "", name).casefold(): at for at, name in enumerate(names)}
     known |= {
         name.casefold().replace(" [", " (").replace("]", ")"): at for at, name in enumerate(names)
     }
     known |= {name.casefold(): at for at, name in enumerate(names)}
     if column.strip().casefold() not in known:
-        raise unknown("column", column, names or known, place)
+        raise unknown("column", column, names or map(str, range(1, width + 1)), place)
     return known[column.strip().casefold()]
 
 

@@ -17,7 +17,7 @@ from harbench.reading.options import (
     ReadOptions,
     setting,
 )
-from harbench.reading.stamps import _MONTHS
+from harbench.reading.stamps import MONTHS
 from harbench.reading.text import Warn
 
 MAX_LINE_LENGTH = 2000
@@ -111,7 +111,7 @@ def date_fields(above: str) -> str:
 def _date(written: str, given_order: str | None, stated_order: str) -> date | None:
     """Return None for a date that is impossible, or whose order is left open."""
     parts = re.findall(r"\w+", written.casefold())
-    named = [index for index, part in enumerate(parts) if part[:3] in _MONTHS]
+    named = [index for index, part in enumerate(parts) if part[:3] in MONTHS]
     if len(parts[0]) == 4 and parts[0].isdigit():
         order = stated_order if stated_order.startswith("y") else "ymd"
     elif named:
@@ -121,7 +121,7 @@ def _date(written: str, given_order: str | None, stated_order: str) -> date | No
     with suppress(ValueError, KeyError, OverflowError):
         fields = dict(zip(order, parts, strict=True))
         year, month = int(fields["y"]), fields["m"]
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+        number = int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1
         return date(year + 2000 if year < 100 else year, number, int(fields["d"]))
     return None
 

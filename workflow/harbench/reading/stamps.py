@@ -14,7 +14,7 @@ from harbench.errors import HarbenchError
 from harbench.reading.options import setting
 from harbench.reading.values import AROUND
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(?P<a>\d{1,4})(?P<mark>[-/. ])(?P<b>\d{1,2}|[a-z]{3,9})[-/. ](?P<c>\d{1,4})"
 _STAMP = (
     rf"^(?:{_DATE}[t ,_-]+|(?P<days>\d{{1,4}}) days?,? )?(?P<hour>\d{{1,2}}):(?P<minute>\d\d?)"
@@ -31,7 +31,7 @@ _RESPELT = {
     r"(:\d\d(?:\.\d+)? ?[-+]\d{4}) [-+]\d\d(?:\d\d)?$": r"\1",
     r"(utc|gmt)\+(\d(?::\d\d)?)$": r"\1+0\2",
     r"(utc|gmt)-(\d(?::\d\d)?)$": r"\1-0\2",
-    rf"^(?:{_WEEKDAY})?((?:{'|'.join(_MONTHS)})[a-z]*) +(\d\d?),? (\d{{4}})": r"\2 \1 \3",
+    rf"^(?:{_WEEKDAY})?((?:{'|'.join(MONTHS)})[a-z]*) +(\d\d?),? (\d{{4}})": r"\2 \1 \3",
     rf"^{_WEEKDAY}(\d)": r"\1",
     # Where a time must be fit for a file's name, it has dots or dashes for colons, or nothing.
     r"^(\d{4}-\d\d-\d\d[t _])(\d\d)[-._](\d\d)[-._](\d\d)(?:[-._](\d+))?": r"\1\2:\3:\4.\5",
@@ -139,7 +139,7 @@ class Stamps:
         a, b, c, days, hour, minute, second = (
             integer(text[name]) for name in ("a", "b", "c", "days", "hour", "minute", "second")
         )
-        named = pc.index_in(pc.utf8_slice_codeunits(text["b"], 0, 3), pa.array(_MONTHS))
+        named = pc.index_in(pc.utf8_slice_codeunits(text["b"], 0, 3), pa.array(MONTHS))
         b = b + named.fill_null(-1).to_numpy() + 1
         year = np.where(a > 31, a, c)
         # Two digits mean 1969 to 2068, as in POSIX.

@@ -13,11 +13,11 @@ FREE_LIVING = ("harth", "har70")
 def limits_of_pooled(about: Mapping[str, Any]) -> str:
     """Return where a model that was trained on several datasets works, and where it was scored."""
     laboratories = {each.dataset for each in catalog.TASKS.values()} - set(FREE_LIVING)
-    others = dict.fromkeys(
-        e["dataset"] for e in about["sources"] if e["dataset"] not in laboratories
-    )
-    where = f"in laboratories and on {', '.join(others)}" if others else "in laboratories"
-    scored = f"It was scored {where} only, so expect less in daily life."
+    datasets = list(dict.fromkeys(source["dataset"] for source in about["sources"]))
+    places = ["in laboratories"] if laboratories.intersection(datasets) else []
+    if others := [name for name in datasets if name not in laboratories]:
+        places.append(f"on {', '.join(others)}")
+    scored = f"It was scored {' and '.join(places)} only, so expect less in daily life."
     body = EVERYDAY.get(about["task"], "")
     if not body:
         return (
@@ -26,7 +26,7 @@ def limits_of_pooled(about: Mapping[str, Any]) -> str:
         )
     if body == "wrist":
         return (
-            "LIMITS: everyday models are for a trunk or a pocket. In daily life they fail on a "
-            f"wrist, where they take arm movements for walking or stairs. {scored}"
+            "LIMITS: everyday models are for a trunk or a pocket. In daily life the one for all "
+            f"positions fails on a wrist, so do not trust this one either. {scored}"
         )
-    return f"LIMITS: it is for a device on the {body}, and fails on a wrist. {scored}"
+    return f"LIMITS: it is for a device on the {body}, and not for a wrist. {scored}"

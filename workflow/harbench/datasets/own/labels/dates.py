@@ -64,7 +64,7 @@ class Dates:
         except HarbenchError:
             days = {order: _days(midnights, order) for order in ("dmy", "mdy")}
             fitting = [order for order, own in days.items() if not self._is_other_day(own).all()]
-            if len(fitting) == 1 or np.array_equal(*days.values()):
+            if len(fitting) == 1 or np.array_equal(days["dmy"], days["mdy"]):
                 return (fitting or ["dmy"])[0]
             raise
 
