@@ -233,3 +233,12 @@ def test_warnings_reach_the_tables_the_report_and_the_model(workspace, monkeypat
     about = json.loads(zipfile.Path(Path("m.harbench"), "model.json").read_text())
     assert about["caveat"] == leak
     assert "share 11.75 s of the same samples (23.5 s in all, in 2 pairs" in about["warnings"][0]
+
+
+def test_time_that_both_sensors_lose_is_counted_once(folder):
+    sheet = one_file_each(folder, ["a", "b"]).replace("activity\n", "activity,gyroscope\n")
+    turning = signal("turning", 8).rename(columns={axis: f"gyro_{axis} (rad/s)" for axis in "xyz"})
+    turning.iloc[40:65, 1] = None
+    folder.write("turning.csv", turning)
+    read, *_, used = folder.read(sheet.replace("a,sit", "a,sit,turning.csv")).intake
+    assert (read.files, read.seconds, used.seconds) == (5, 32, 30.75)

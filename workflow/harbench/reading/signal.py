@@ -25,6 +25,8 @@ from harbench.reading.text import Warn
 MARGIN_S = 2
 """How much more of a second sensor's file is read than of the accelerometer's, to resample it."""
 
+UNCOVERED = "time that the other sensor's file does not cover"
+
 
 @dataclass(frozen=True, eq=False)
 class Signal:
@@ -278,5 +280,5 @@ def _accompanied(
     if lost > min(signal.rate_hz, max(signal.samples / 20, 2)):
         lost_s = lost / signal.rate_hz
         message = f"{place}: {lost_s:.1f} s of acceleration it does not cover is left out."
-        warn(Notice(message, left_out=f"not covered by the {role} file", seconds=lost_s))
+        warn(Notice(message, left_out=UNCOVERED, seconds=lost_s))
     return joined

@@ -18,7 +18,7 @@ from harbench.errors import HarbenchError
 from harbench.notices import Notice
 from harbench.reading import units
 from harbench.reading.pieces import SHORT_SECONDS
-from harbench.reading.signal import Signal, open_sensors, signals_of
+from harbench.reading.signal import UNCOVERED, Signal, open_sensors, signals_of
 from harbench.reading.text import tidy
 from harbench.signals.recording import Recording, Span
 
@@ -94,6 +94,8 @@ class Collector:
         for message in warnings:
             if message.endswith(units.missing_gravity("", main.device)):
                 self.without_gravity[row.name] = main.device.for_gravity
+            elif _drops_gyroscope_rows(message, row):
+                account.warn(message)
             else:
                 account.note(message, row.name, self.subject_of(row.subject) if row.subject else "")
         count_before = len(self.recordings)
@@ -205,3 +207,12 @@ class Collector:
                 reason = f"labels of '{span.activity}', which `rename` leaves unlabelled"
                 labelled_s = (span.stop - span.start) / self.rate_hz
                 self.account.leave_out(reason, row.name, subject, labelled_seconds=labelled_s)
+
+
+def _drops_gyroscope_rows(message: str, row: Listed) -> bool:
+    """Whether a warning is of rows in the gyroscope's own file.
+
+    Their seconds are not counted, since the acceleration that they leave uncovered is.
+    """
+    is_of_that_file = row.gyroscope != row.file and message.startswith(f"{row.gyroscope}: ")
+    return is_of_that_file and getattr(message, "left_out", "") != UNCOVERED

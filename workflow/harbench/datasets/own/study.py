@@ -129,7 +129,7 @@ def _with_the_same_sensors(recordings: list[Recording], account: Account) -> lis
     without = [each.name for each in recordings if each.samples.shape[1] == 3]
     if len(without) in (0, len(recordings)):
         return recordings
-    text = f"{len(without)} recordings, such as {without[0]}, have no gyroscope, so none is used."
+    text = f"{some_of(without, 1)}: no gyroscope, so none is used in the whole study."
     account.warn(Notice(text, caveat="the gyroscope is not used, since some files lack it"))
     account.leave_out("the gyroscope, since some recordings have none")
     return [replace(each, samples=each.samples[:, :3]) for each in recordings]
