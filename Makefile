@@ -68,6 +68,7 @@ lint: .venv/installed-dev
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q workflow/harbench
 	$(BIN)/python -m harbench.jobs.precompile
 	touch $@
 
