@@ -1,6 +1,5 @@
 """Faults that show only when the subjects of a study are compared."""
 
-import hashlib
 from collections import defaultdict
 
 import numpy as np
@@ -12,17 +11,6 @@ from harbench.signals.recording import Recording
 
 OPPOSITE = -0.7
 """The cosine of about 135 degrees."""
-
-
-def warn_of_copies(recordings: tuple[Recording, ...], warn: Warn) -> None:
-    first: dict[bytes, Recording] = {}
-    for each in recordings:
-        digest = hashlib.sha256(each.samples[:100_000].tobytes()).digest()
-        if (other := first.setdefault(digest, each)).subject != each.subject:
-            warn(
-                f"{other.name} of {other.subject} and {each.name} of {each.subject} hold the same "
-                "samples, so scores are inflated. Remove the copy."
-            )
 
 
 def warn_of_reversed_signs(recordings: tuple[Recording, ...], warn: Warn) -> None:
